@@ -1,0 +1,128 @@
+//! Counted work, the clock and cancellation, behind one question: may the search go on?
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::{Control, Error, Progress};
+
+/// The work between two looks at the clock and the cancellation hook.
+const POLL: u64 = 200_000;
+/// How long the passes that carry a guarantee may go on after a stop.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// The search must stop: its work or time is used up, or it was cancelled.
+#[derive(Clone, Copy, Debug)]
+pub struct Stop;
+
+impl From<Stop> for Error {
+    fn from(_: Stop) -> Self {
+        Self::Interrupted
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Meter {
+    control: Control,
+    deadline: Option<Instant>,
+    cancelled_at: Arc<OnceLock<Instant>>,
+    spent: u64,
+    limit: u64,
+    next_poll: u64,
+}
+
+impl Meter {
+    /// Starts the clock. `budget` applies only if `control` sets no limit of its own.
+    pub fn new(control: &Control, budget: Option<u64>) -> Self {
+        let budget = budget.filter(|_| control.time_limit.is_none());
+        Self {
+            control: control.clone(),
+            deadline: control.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            cancelled_at: Arc::default(),
+            spent: 0,
+            limit: control.work_limit.or(budget).unwrap_or(u64::MAX),
+            next_poll: 0,
+        }
+    }
+
+    pub fn unlimited() -> Self {
+        Self::new(&Control::new(), None)
+    }
+
+    /// Counts work of roughly so many nanoseconds.
+    #[inline]
+    pub fn spend(&mut self, units: usize) -> Result<(), Stop> {
+        self.spent = self.spent.saturating_add(units as u64);
+        if self.spent < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Stop> {
+        if self.spent >= self.limit || self.is_interrupted() {
+            return Err(Stop);
+        }
+        self.next_poll = self.spent.saturating_add(POLL).min(self.limit);
+        Ok(())
+    }
+
+    /// The work that may still be spent.
+    pub fn left(&self) -> u64 {
+        self.limit.saturating_sub(self.spent)
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// A meter for a task that may use at most `units`. Pass it to `absorb` afterwards.
+    pub fn part(&self, units: u64) -> Self {
+        Self { spent: 0, next_poll: 0, limit: units.min(self.left()), ..self.clone() }
+    }
+
+    pub fn absorb(&mut self, part: &Self) -> Result<(), Stop> {
+        self.spent = self.spent.saturating_add(part.spent);
+        self.poll()
+    }
+
+    /// Runs a task on at most `units`. It gives `None` if the task used them up.
+    pub fn attempt<T>(
+        &mut self,
+        units: u64,
+        task: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let mut part = self.part(units);
+        let result = task(&mut part);
+        let state = self.absorb(&part);
+        result.map(Some).or(state.map(|()| None))
+    }
+
+    /// A meter with the full budget, and an equal share of the time among `tasks` still to run.
+    pub fn share(&self, tasks: usize) -> Self {
+        let now = Instant::now();
+        let share = |end: Instant| end.min(now + end.duration_since(now).div_f64(tasks as f64));
+        Self { deadline: self.deadline.map(share), ..self.part(u64::MAX) }
+    }
+
+    /// Whether the time is up or the caller has cancelled.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted_at().is_some()
+    }
+
+    /// Whether even the passes that carry a guarantee must now give up.
+    pub fn is_overdue(&self) -> bool {
+        self.interrupted_at().is_some_and(|since| since.elapsed() > GRACE)
+    }
+
+    fn interrupted_at(&self) -> Option<Instant> {
+        if self.control.cancel.as_ref().is_some_and(|cancelled| cancelled()) {
+            self.cancelled_at.get_or_init(Instant::now);
+        }
+        let expired = self.deadline.filter(|&deadline| deadline <= Instant::now());
+        expired.or(self.cancelled_at.get().copied())
+    }
+
+    pub(super) fn report(&self, progress: Progress) {
+        if let Some(report) = &self.control.progress {
+            report(progress);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+use rayon::prelude::*;
+
+use crate::{Error, Trajectory};
+
+/// A validated set of trajectories, with equal ones merged.
+///
+/// A *row* is a position in the input. Solvers work on the distinct trajectories in sorted order,
+/// so no answer depends on the order of the rows, and every answer is mapped back to all rows.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    distinct: Vec<Trajectory>,
+    /// For each row, its index in `distinct`.
+    indices: Vec<u32>,
+}
+
+impl Instance {
+    /// The most rows that an instance can hold.
+    pub const MAX_ROWS: usize = 2_000_000_000;
+    /// The least magnitude of a position other than 0. Far below it, exact tests underflow.
+    pub const MIN_MAGNITUDE: f64 = 1e-120;
+    /// The greatest magnitude of a position. Far above it, exact tests overflow.
+    pub const MAX_MAGNITUDE: f64 = 1e120;
+
+    /// Builds an instance from trajectories or `(x0, x1)` pairs, in O(n log n) time.
+    ///
+    /// # Errors
+    ///
+    /// If there are no rows or too many, or a position fails [`Instance::accepts`].
+    pub fn new(rows: impl IntoIterator<Item = impl Into<Trajectory>>) -> Result<Self, Error> {
+        Self::build(rows.into_iter().map(Into::into).collect())
+    }
+
+    fn build(mut rows: Vec<Trajectory>) -> Result<Self, Error> {
+        validate(&rows)?;
+        let mut sorted: Vec<(Trajectory, u32)> =
+            rows.par_iter().enumerate().map(|(row, &p)| (p, row as u32)).collect();
+        sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut indices = vec![0; rows.len()];
+        rows.clear();
+        for (trajectory, row) in sorted {
+            if rows.last() != Some(&trajectory) {
+                rows.push(trajectory);
+            }
+            indices[row as usize] = rows.len() as u32 - 1;
+        }
+        rows.shrink_to_fit();
+        Ok(Self { distinct: rows, indices })
+    }
+
+    /// Whether `position` is 0, or finite and within the supported magnitudes.
+    #[inline]
+    pub fn accepts(position: f64) -> bool {
+        position == 0.0 || (Self::MIN_MAGNITUDE..=Self::MAX_MAGNITUDE).contains(&position.abs())
+    }
+
+    /// The number of rows, counting repeats. It is never 0.
+    pub fn row_count(&self) -> usize {
+        self.indices.len()
+    }
+
+    /// The trajectory of a row, if there is such a row.
+    pub fn row(&self, row: usize) -> Option<Trajectory> {
+        self.indices.get(row).map(|&index| self.distinct[index as usize])
+    }
+
+    /// The trajectories in input order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Trajectory> + '_ {
+        self.indices.iter().map(|&index| self.distinct[index as usize])
+    }
+
+    /// The distinct trajectories, sorted by [`Trajectory::total_cmp`].
+    pub fn distinct(&self) -> &[Trajectory] {
+        &self.distinct
+    }
+
+    /// For each row, the index of its trajectory in [`Instance::distinct`].
+    pub fn distinct_indices(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.indices.iter().map(|&index| index as usize)
+    }
+
+    pub(crate) fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
+    /// The first row of each of the given distinct trajectories, in increasing order.
+    pub(crate) fn first_rows(&self, ids: &[u32]) -> Vec<usize> {
+        let mut wanted = vec![false; self.distinct.len()];
+        ids.iter().for_each(|&id| wanted[id as usize] = true);
+        let first =
+            |&(_, index): &(usize, usize)| wanted[index] && std::mem::take(&mut wanted[index]);
+        self.distinct_indices().enumerate().filter(first).map(|(row, _)| row).collect()
+    }
+}
+
+fn validate(rows: &[Trajectory]) -> Result<(), Error> {
+    if rows.is_empty() {
+        return Err(Error::Empty);
+    }
+    if rows.len() > Instance::MAX_ROWS {
+        return Err(Error::TooManyRows);
+    }
+    let invalid = |p: &Trajectory| [p.x0(), p.x1()].into_iter().find(|&x| !Instance::accepts(x));
+    let fault = |(row, p)| invalid(p).map(|value| Error::InvalidPosition { row, value });
+    rows.par_iter().enumerate().find_map_first(fault).map_or(Ok(()), Err)
+}

@@ -1,0 +1,106 @@
+use crate::{ClusterId, Clustering, Objective, Point};
+
+/// A solution is optimal when its value is within this relative distance of its lower bound.
+///
+/// Searches aim at a tenth of it, and rounding errors are far smaller again, so rounding can
+/// neither fake a proof nor keep a search from ending.
+pub const TOLERANCE: f64 = 1e-9;
+
+/// A clustering, a lower bound on every clustering, and the evidence for that bound.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Solution {
+    pub(crate) objective: Objective,
+    pub(crate) k: usize,
+    pub(crate) clustering: Clustering,
+    pub(crate) lower_bound: f64,
+    pub(crate) witness: Vec<usize>,
+    pub(crate) splits: Option<Vec<Split>>,
+}
+
+impl Solution {
+    /// What was minimised.
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    /// The number of clusters that was allowed.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// The clustering found.
+    pub fn clustering(&self) -> &Clustering {
+        &self.clustering
+    }
+
+    /// Each row's cluster, in input order.
+    pub fn labels(&self) -> &[ClusterId] {
+        self.clustering.labels()
+    }
+
+    /// The objective's value, computed from the clusters.
+    pub fn value(&self) -> f64 {
+        self.clustering.value(self.objective)
+    }
+
+    /// No clustering with at most k clusters costs less. It is 0 when nothing is known.
+    pub fn lower_bound(&self) -> f64 {
+        self.lower_bound
+    }
+
+    /// Whether the value is within [`TOLERANCE`] of the lower bound.
+    pub fn is_optimal(&self) -> bool {
+        self.value() <= self.lower_bound * (1.0 + TOLERANCE)
+    }
+
+    /// Rows, in increasing order, whose own optimum is at least the lower bound.
+    pub fn witness(&self) -> &[usize] {
+        &self.witness
+    }
+
+    /// A good sequence that defines the clustering, if the method gives one and one exists.
+    pub fn splits(&self) -> Option<&[Split]> {
+        self.splits.as_deref()
+    }
+}
+
+/// One step of a good sequence: a group of trajectories is cut at a point of a hole.
+///
+/// A group goes by the least number of the final clusters in it, so all rows start in group 0.
+/// The members of [`Split::cluster`] that pass left of the point become group [`Split::left`], and
+/// the others become group [`Split::right`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Split {
+    pub(crate) left: ClusterId,
+    pub(crate) right: ClusterId,
+    pub(crate) point: Point,
+}
+
+impl Split {
+    /// The group that is cut.
+    pub fn cluster(&self) -> ClusterId {
+        self.left.min(self.right)
+    }
+
+    /// The time of the cut, between 0 and 1.
+    pub fn time(&self) -> f64 {
+        self.point.time()
+    }
+
+    /// The position of the cut.
+    pub fn position(&self) -> f64 {
+        self.point.position()
+    }
+
+    /// The group formed on the left.
+    pub fn left(&self) -> ClusterId {
+        self.left
+    }
+
+    /// The group formed on the right.
+    pub fn right(&self) -> ClusterId {
+        self.right
+    }
+}
