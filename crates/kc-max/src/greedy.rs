@@ -1,0 +1,171 @@
+//! The paper's greedy partition, and the bisection over its limit.
+
+use std::f64::consts::SQRT_2;
+use std::ops::Range;
+
+use kc_geom::engine::{self, Meter, ROUNDING, spans_of};
+use kc_geom::{Clustering, Error, Instance, Objective, Span, Trajectory};
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use crate::Answer;
+
+/// Passes go over chunks of this many trajectories, and give each task several.
+pub(crate) const CHUNK: usize = 2048;
+pub(crate) const CHUNKS_PER_TASK: usize = 8;
+/// A greedy cluster is at most this many times wider than the limit.
+pub(crate) const RATIO: f64 = (4.0 + SQRT_2) / 2.0;
+const UNLABELLED: u32 = u32::MAX;
+
+/// The result of [`greedy_partition`].
+#[derive(Clone, Debug)]
+pub struct GreedyPartition {
+    clustering: Clustering,
+    certificate: Vec<usize>,
+}
+
+impl GreedyPartition {
+    /// The clusters, each at most (4 + √2)/2 times the limit in diameter.
+    pub fn clustering(&self) -> &Clustering {
+        &self.clustering
+    }
+
+    /// The row of each cluster's leftmost member, in increasing order of row.
+    ///
+    /// They are pairwise farther apart than the limit, so any clustering with fewer clusters has
+    /// one wider than the limit.
+    pub fn certificate(&self) -> &[usize] {
+        &self.certificate
+    }
+}
+
+/// Repeatedly makes a cluster of the leftmost trajectory and all within `limit` of it.
+///
+/// This is the paper's GreedyPartition. It takes O(n) time for each cluster.
+///
+/// ```
+/// let instance = kc_max::Instance::new([(0.0, 0.0), (1.0, 1.0), (5.0, 4.0)])?;
+/// let partition = kc_max::greedy_partition(&instance, 1.0)?;
+/// assert_eq!(partition.certificate(), [0, 2]);
+/// # Ok::<(), kc_max::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If `limit` is negative or not finite.
+pub fn greedy_partition(instance: &Instance, limit: f64) -> Result<GreedyPartition, Error> {
+    check_diameter(limit)?;
+    let mut labels = vec![0; instance.distinct().len()];
+    let seeds = partition(instance.distinct(), limit, &mut labels, |_| false);
+    Ok(GreedyPartition {
+        clustering: engine::clustering(instance, labels),
+        certificate: engine::first_rows(instance, &seeds),
+    })
+}
+
+pub(crate) fn check_diameter(limit: f64) -> Result<(), Error> {
+    if limit >= 0.0 && limit.is_finite() { Ok(()) } else { Err(Error::InvalidDiameter(limit)) }
+}
+
+/// Bisects between the bound and the value of the k-center answer.
+///
+/// The number of greedy clusters is not monotone in the limit. All that matters is that the low
+/// end is certified and the high end is feasible.
+pub(crate) fn solve(
+    lines: &[Trajectory],
+    k: usize,
+    epsilon: f64,
+    mut answer: Answer,
+    meter: &Meter,
+) -> Answer {
+    let value = Objective::Max.value(spans_of(lines, &answer.labels).iter().map(Span::diameter));
+    // No certificate exists for a limit that some k-clustering meets, so this one is feasible.
+    let (mut low, mut high) = (answer.bound, value * (1.0 + ROUNDING));
+    let mut labels = vec![0; lines.len()];
+    let mut has_partition = false;
+    while low > 0.0 {
+        let middle = low.sqrt() * high.sqrt();
+        let is_close = high <= low * (1.0 + epsilon / RATIO) || middle <= low || middle >= high;
+        if is_close && has_partition {
+            break;
+        }
+        let limit = if is_close { high } else { middle };
+        let seeds = partition(lines, limit, &mut labels, |count| count > k || meter.is_overdue());
+        if meter.is_overdue() || is_close && seeds.len() > k {
+            break;
+        } else if seeds.len() > k {
+            // The k + 1 seeds are pairwise farther apart than `limit`.
+            (low, answer.bound, answer.witness) = (limit, limit * (1.0 - ROUNDING), seeds);
+        } else {
+            (high, has_partition) = (limit, true);
+            std::mem::swap(&mut answer.labels, &mut labels);
+        }
+    }
+    answer
+}
+
+/// Labels greedy clusters and returns their seeds, until `stop` holds for the number of seeds.
+pub(crate) fn partition(
+    lines: &[Trajectory],
+    limit: f64,
+    labels: &mut [u32],
+    stop: impl Fn(usize) -> bool,
+) -> Vec<u32> {
+    labels.par_chunks_mut(CHUNK * CHUNKS_PER_TASK).for_each(|chunk| chunk.fill(UNLABELLED));
+    let mut seeds = Vec::new();
+    let mut start = 0;
+    while let Some(offset) = labels[start..].iter().position(|&label| label == UNLABELLED) {
+        start += offset;
+        let (seed, label) = (lines[start], seeds.len() as u32);
+        seeds.push(start as u32);
+        if stop(seeds.len()) {
+            break;
+        }
+        let reach = start..within_reach(lines, seed, limit).end;
+        (lines[reach.clone()].par_chunks(CHUNK), labels[reach].par_chunks_mut(CHUNK))
+            .into_par_iter()
+            .with_min_len(CHUNKS_PER_TASK)
+            .for_each(|(lines, labels)| gather(seed, limit, label, lines, labels));
+    }
+    seeds
+}
+
+/// The ids outside which no trajectory is within `limit` of `centre`, judging by its start.
+pub(crate) fn within_reach(lines: &[Trajectory], centre: Trajectory, limit: f64) -> Range<usize> {
+    // Just above 1 + √2, the greatest gap at one end for a distance of 1.
+    let gap = 2.4143 * limit;
+    lines.partition_point(|line| centre.x0() - line.x0() > gap)
+        ..lines.partition_point(|line| line.x0() - centre.x0() <= gap)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn gather(seed: Trajectory, limit: f64, label: u32, lines: &[Trajectory], labels: &mut [u32]) {
+    for (line, own) in lines.iter().zip(labels) {
+        // Earlier labels are smaller, so the minimum keeps them.
+        *own = (*own).min(if seed.distance(*line) <= limit { label } else { UNLABELLED });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use xtask::samples;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(samples::config(200))]
+
+        #[test]
+        fn vector_pass_equals_scalar(lines in samples::lines(1..=150)) {
+            let (seed, limit) = (lines[0], lines[0].distance(lines[lines.len() / 2]));
+            let before = |i: usize| if i.is_multiple_of(3) { 0 } else { UNLABELLED };
+            let mut labels: Vec<u32> = (0..lines.len()).map(before).collect();
+            gather(seed, limit, 1, &lines, &mut labels);
+            for (i, line) in lines.iter().enumerate() {
+                let joins = before(i) == UNLABELLED && std::hint::black_box(seed).distance(*line) <= limit;
+                prop_assert_eq!(labels[i], if joins { 1 } else { before(i) });
+            }
+        }
+    }
+}

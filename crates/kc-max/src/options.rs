@@ -1,0 +1,87 @@
+use std::fmt;
+
+use kc_geom::Control;
+
+/// How to minimise the greatest diameter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The search of [`Method::Exact`] under a fixed budget of counted work, worth a few seconds.
+    ///
+    /// It is never worse than `Greedy` or `KCenter`, and does not depend on the thread count.
+    #[default]
+    Auto,
+    /// Searches until the optimum is proven or [`Control`] stops it. Exponential in the worst case.
+    Exact,
+    /// The paper's bisection: within (4 + √2)/2 + ε of the optimum, in O(nk log(1/ε)) time.
+    Greedy,
+    /// Farthest-first centres: within 2 + √2 of the optimum, in O(nk) time.
+    KCenter,
+    /// The best clustering that a chain defines, in O(n⁵) time. For up to about 300 trajectories.
+    Chain,
+    /// The best well-separated clustering, in O(n^(2k − 1)) time. For small instances.
+    WellSeparated,
+}
+
+impl Method {
+    /// The method's name on the command line and in result files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Exact => "exact",
+            Self::Greedy => "greedy",
+            Self::KCenter => "k-center",
+            Self::Chain => "chain",
+            Self::WellSeparated => "well-separated",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// The method and its settings.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) epsilon: f64,
+    pub(crate) control: Control,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { method: Method::Auto, epsilon: 0.01, control: Control::new() }
+    }
+}
+
+impl Options {
+    /// [`Method::Auto`], with ε = 0.01 and no limits or hooks.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method.
+    #[must_use]
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Sets the ε of [`Method::Greedy`], which `Auto` and `Exact` also start from.
+    #[must_use]
+    pub fn with_epsilon(mut self, epsilon: f64) -> Self {
+        self.epsilon = epsilon;
+        self
+    }
+
+    /// Sets the limits and hooks.
+    #[must_use]
+    pub fn with_control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+}

@@ -1,0 +1,66 @@
+//! A lower bound for many clusters on dense input, by counting occupied cells of a grid.
+//!
+//! By Minkowski's inequality, a convex set of the dual plane with diameter D has an area of at most
+//! 1.5 D². The cells of side s that a cluster touches lie in such a set with diameter D + 2s, and
+//! k of those must cover all occupied cells.
+
+use kc_geom::Trajectory;
+use kc_geom::engine::{Best, MARGIN, Meter};
+use rayon::prelude::*;
+
+pub(super) fn raise_bound(lines: &[Trajectory], best: &mut Best, meter: &Meter) {
+    // Dividing by a power of two is exact, and a witness meets the same grids again.
+    let mut side = f64::from_bits((best.value / 8.0).to_bits() & (0x7ff << 52));
+    let mut previous = 0.0;
+    while !meter.is_interrupted() {
+        let members = one_from_each_cell(lines, side);
+        let bound =
+            side * ((members.len() as f64 / (1.5 * best.k as f64)).sqrt() * (1.0 - MARGIN) - 2.0);
+        if bound <= previous {
+            return;
+        }
+        best.raise(bound, || members, meter);
+        (previous, side) = (bound, side / 2.0);
+    }
+}
+
+fn one_from_each_cell(lines: &[Trajectory], side: f64) -> Vec<u32> {
+    let cell = |position: f64| (position / side).floor() + 0.0;
+    let mut starts: Vec<usize> = Vec::new();
+    let mut start = 0;
+    while let Some(first) = lines.get(start) {
+        starts.push(start);
+        start += lines[start..].partition_point(|line| cell(line.x0()) <= cell(first.x0()));
+    }
+    starts.push(start);
+    let column = |ends: &[usize]| {
+        let mut rows: Vec<(u64, u32)> =
+            (ends[0]..ends[1]).map(|id| (cell(lines[id].x1()).to_bits(), id as u32)).collect();
+        rows.sort_unstable_by_key(|row| row.0);
+        rows.dedup_by_key(|row| row.0);
+        rows.into_iter().map(|row| row.1)
+    };
+    starts.par_windows(2).flat_map_iter(column).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use kc_geom::{Objective, Span};
+
+    use super::*;
+
+    /// The shape that meets the inequality is a lens between two parabolas.
+    #[test]
+    fn is_valid_and_nearly_tight_on_the_extremal_shape() {
+        let is_inside = |x: f64, y: f64| (x + y).abs() <= 0.25 - (x - y).powi(2);
+        let grid = (-300..=300).flat_map(|x| {
+            (-300..=300).map(move |y| (f64::from(x) / 1000.0, f64::from(y) / 1000.0))
+        });
+        let lines: Vec<Trajectory> =
+            grid.filter(|&(x, y)| is_inside(x, y)).map(Trajectory::from).collect();
+        let (mut best, meter) = (Best::new(Objective::Max, 1), Meter::unlimited());
+        best.offer(vec![Span::new(&lines)], &meter);
+        raise_bound(&lines, &mut best, &meter);
+        assert!(0.98 * best.value < best.bound && best.bound < best.value, "{best:?}");
+    }
+}

@@ -1,0 +1,185 @@
+//! Every method against brute force and against its guarantee.
+
+use std::f64::consts::SQRT_2;
+
+use kc_max::{
+    Control, Error, Instance, Method, Objective, Options, Solution, fewest_clusters,
+    greedy_partition, solve, solve_range,
+};
+use proptest::prelude::*;
+use xtask::oracle::{self, close};
+use xtask::{properties, samples};
+
+const GREEDY_RATIO: f64 = (4.0 + SQRT_2) / 2.0;
+
+fn with(instance: &Instance, k: usize, method: Method) -> Solution {
+    solve(instance, k, &Options::new().with_method(method)).unwrap()
+}
+
+fn limited(work: u64) -> Options {
+    Options::new().with_control(Control::new().with_work_limit(work))
+}
+
+#[test]
+fn the_known_cases_have_their_optima() {
+    let methods = [Method::Exact, Method::WellSeparated, Method::Chain];
+    properties::assert_cases(Objective::Max, |instance, k| {
+        methods.map(|method| with(instance, k, method))
+    });
+}
+
+#[test]
+fn bad_arguments_are_typed_errors() {
+    let (instance, options) = (samples::uniform(5), Options::new());
+    assert_eq!(solve(&instance, 0, &options), Err(Error::InvalidK));
+    assert!(matches!(solve_range(&instance, 1..=usize::MAX, &options), Err(Error::TooLarge(_))));
+    for bad in [-1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(
+            solve(&instance, 2, &options.clone().with_epsilon(bad)),
+            Err(Error::InvalidEpsilon(_))
+        ));
+        assert!(matches!(
+            fewest_clusters(&instance, bad, &options),
+            Err(Error::InvalidDiameter(_))
+        ));
+        assert!(matches!(greedy_partition(&instance, bad), Err(Error::InvalidDiameter(_))));
+    }
+    assert_eq!(with(&instance, usize::MAX, Method::Auto).value(), 0.0);
+}
+
+#[test]
+fn small_methods_refuse_large_input() {
+    let instance = samples::uniform(5000);
+    for method in [Method::Chain, Method::WellSeparated] {
+        let error = solve(&instance, 4, &Options::new().with_method(method)).unwrap_err();
+        assert!(error.to_string().contains("auto"), "{error}");
+    }
+}
+
+#[test]
+fn threads_and_row_order_change_nothing() {
+    for (instance, k) in [(samples::uniform(70_000), 12), (samples::groups(3000, 1), 40)] {
+        properties::assert_deterministic(&instance, |instance| {
+            solve(instance, k, &limited(100_000_000)).unwrap()
+        });
+    }
+}
+
+#[test]
+fn a_large_proof_has_a_small_witness_that_proves_it_again() {
+    let instance = samples::groups(50_000, 2);
+    let solution = with(&instance, 6, Method::Exact);
+    let witness = Instance::new(properties::witness(&instance, &solution)).unwrap();
+    assert!(solution.is_optimal() && witness.row_count() < 1000);
+    assert!(close(with(&witness, 6, Method::Exact).value(), solution.value()));
+}
+
+#[test]
+fn cancelling_gives_a_full_answer() {
+    let instance = samples::uniform(3000);
+    let options =
+        Options::new().with_method(Method::Exact).with_control(Control::new().with_cancel(|| true));
+    let solution = solve(&instance, 20, &options).unwrap();
+    assert!(!solution.is_optimal() && solution.clustering().clusters().len() == 20);
+}
+
+proptest! {
+    #![proptest_config(samples::config(400))]
+
+    #[test]
+    fn exact_equals_brute_force(lines in samples::lines(1..=11), k in 1..7usize) {
+        let instance = Instance::new(lines).unwrap();
+        properties::assert_proven(&instance, &with(&instance, k, Method::Exact));
+    }
+
+    #[test]
+    fn every_budget_is_honest_and_no_worse_than_the_paper(lines in samples::lines(2..=10), k in 2..5usize, work in 0..18u32) {
+        let instance = Instance::new(lines).unwrap();
+        let solution = solve(&instance, k, &limited((1 << work) - 1)).unwrap();
+        properties::assert_honest(&instance, &solution);
+        for method in [Method::Greedy, Method::KCenter] {
+            prop_assert!(solution.value() <= with(&instance, k, method).value() * (1.0 + 1e-14));
+        }
+    }
+
+    #[test]
+    fn approximations_keep_their_guarantees(lines in samples::lines(1..=10), k in 1..6usize, epsilon in prop::sample::select(&[1e-300, 0.01, 5.0][..])) {
+        let instance = Instance::new(lines).unwrap();
+        for (method, ratio) in [(Method::Greedy, GREEDY_RATIO + epsilon), (Method::KCenter, 2.0 + SQRT_2)] {
+            let solution = solve(&instance, k, &Options::new().with_method(method).with_epsilon(epsilon)).unwrap();
+            properties::assert_honest(&instance, &solution);
+            prop_assert!(solution.value() <= ratio * solution.lower_bound() * (1.0 + 1e-9));
+        }
+    }
+
+    #[test]
+    fn the_greedy_partition_is_certified(lines in samples::lines(2..=40)) {
+        let (instance, limit) = (Instance::new(lines.clone()).unwrap(), lines[0].distance(lines[1]));
+        let partition = greedy_partition(&instance, limit).unwrap();
+        let seeds = partition.certificate();
+        prop_assert_eq!(seeds.len(), partition.clustering().clusters().len());
+        prop_assert!(seeds.iter().all(|&a| seeds.iter().all(|&b| a == b || lines[a].distance(lines[b]) > limit)));
+        prop_assert!(partition.clustering().value(Objective::Max) <= GREEDY_RATIO * limit);
+    }
+
+    #[test]
+    fn restricted_methods_equal_brute_force(lines in samples::whole_lines(1..=7), k in 1..6usize) {
+        let instance = Instance::new(lines).unwrap();
+        properties::assert_restricted(&instance, &with(&instance, k, Method::WellSeparated), &with(&instance, k, Method::Chain));
+    }
+
+    #[test]
+    fn fewest_equals_brute_force(lines in samples::lines(1..=9), k in 1..5usize, factor in prop::sample::select(&[0.0, 0.8, 1.0, 1.1][..])) {
+        let instance = Instance::new(lines).unwrap();
+        let limit = factor * with(&instance, k, Method::Exact).value();
+        let fewest = fewest_clusters(&instance, limit, &Options::new().with_method(Method::Exact)).unwrap();
+        let optima = oracle::optima(instance.distinct(), Objective::Max);
+        let needed = |limit: f64| 1 + optima.iter().filter(|&&optimum| optimum > limit).count();
+        properties::assert_honest(&instance, fewest.solution());
+        prop_assert!(fewest.solution().value() <= limit);
+        prop_assert!(fewest.solution().k() <= needed(limit * (1.0 - 1e-9)));
+        prop_assert!((needed(limit * (1.0 + 1e-9))..=needed(limit * (1.0 + 1e-14))).contains(&fewest.necessary()));
+    }
+}
+
+proptest! {
+    #![proptest_config(samples::config(60))]
+
+    #[test]
+    fn optima_are_symmetric(lines in samples::whole_lines(1..=40), k in 1..6usize) {
+        properties::assert_symmetric(&lines, |instance| with(instance, k, Method::Exact));
+        for method in [Method::Chain, Method::WellSeparated] {
+            properties::assert_symmetric(&lines[..lines.len().min(8)], |instance| with(instance, k, method));
+        }
+    }
+
+    #[test]
+    fn a_range_never_gets_worse(lines in samples::lines(1..=60), method in prop::sample::select(&[Method::Auto, Method::Greedy, Method::KCenter][..])) {
+        let solutions = solve_range(&Instance::new(lines).unwrap(), 1..=9, &limited(200_000).with_method(method)).unwrap();
+        prop_assert!(solutions.iter().map(Solution::k).eq(1..=9));
+        prop_assert!(solutions.is_sorted_by(|a, b| b.value() <= a.value() * (1.0 + 1e-12) && b.lower_bound() <= a.lower_bound() * (1.0 + 1e-12)));
+    }
+
+    /// Beyond the reach of the oracle, a plain search with none of the pruning is the check.
+    #[test]
+    fn nothing_beats_a_proven_value(lines in samples::lines(15..=26), k in 2..6usize) {
+        fn fits(rest: &[kc_max::Trajectory], clusters: &mut Vec<Vec<kc_max::Trajectory>>, limit: f64) -> bool {
+            let options = |line: &kc_max::Trajectory| -> Vec<usize> {
+                let open = clusters.iter().position(Vec::is_empty).map_or(clusters.len(), |empty| empty + 1);
+                (0..open).filter(|&c| kc_max::Span::new(&[&clusters[c][..], &[*line]].concat()).diameter() < limit).collect()
+            };
+            let Some((next, options)) = rest.iter().map(options).enumerate().min_by_key(|entry| entry.1.len()) else { return true };
+            let others = [&rest[..next], &rest[next + 1..]].concat();
+            options.into_iter().any(|c| {
+                clusters[c].push(rest[next]);
+                let found = fits(&others, clusters, limit);
+                clusters[c].pop();
+                found
+            })
+        }
+        let instance = Instance::new(lines).unwrap();
+        let solution = with(&instance, k, Method::Exact);
+        prop_assert!(solution.is_optimal());
+        prop_assert!(solution.value() == 0.0 || !fits(&properties::witness(&instance, &solution), &mut vec![Vec::new(); k], solution.lower_bound()));
+    }
+}

@@ -1,0 +1,141 @@
+//! The priced problem at a ladder of prices, and the search for the price that gives k clusters.
+
+use std::rc::Rc;
+
+use kc_geom::Span;
+use kc_geom::engine::{Best, MARGIN, Meter, Stop, Tree};
+
+use super::blocks::reduce;
+use super::price::{price, union};
+
+/// The share of a priced total that a bound gives up for rounding.
+pub(super) const SLACK: f64 = MARGIN / 10.0;
+
+/// What is known at one price.
+#[derive(Clone)]
+pub(super) struct Rung {
+    pub price: f64,
+    /// Blocks for this price. If there is a floor, they hold every trajectory.
+    pub parts: Rc<[Span]>,
+    /// The least cost with prices, unless too much was left loose to find it.
+    pub floor: Option<f64>,
+    /// The ids of a subset with the same blocks and floor.
+    pub support: Rc<[u32]>,
+}
+
+impl Rung {
+    fn cost(&self) -> f64 {
+        self.parts.iter().map(Span::diameter).sum()
+    }
+}
+
+pub(super) struct Ladder {
+    pub tree: Tree,
+    /// The rungs that have a floor, by rising price. The last is one cluster.
+    rungs: Vec<Rung>,
+}
+
+impl Ladder {
+    pub fn new(tree: Tree, whole: &Span) -> Self {
+        let support = whole.sides().map(|site| site.id).collect();
+        // No split can save more than the whole diameter.
+        let price = whole.diameter();
+        Self {
+            tree,
+            rungs: vec![Rung {
+                price,
+                parts: [whole.clone()].into(),
+                floor: Some(2.0 * price),
+                support,
+            }],
+        }
+    }
+
+    /// Solves a price, starting from the blocks of the nearest lower one.
+    pub fn rung(&mut self, at: f64, meter: &mut Meter) -> Result<Rung, Stop> {
+        let place = self.rungs.partition_point(|rung| rung.price <= at);
+        let (items, support) = match place.checked_sub(1).map(|below| &self.rungs[below]) {
+            Some(below) if below.price == at => return Ok(below.clone()),
+            Some(below) => (below.parts.to_vec(), below.support.clone()),
+            None => {
+                let mut reduction = reduce(&self.tree, at, meter)?;
+                let Some(loose) = reduction.loose else {
+                    return Ok(Rung {
+                        price: at,
+                        parts: reduction.blocks.into(),
+                        floor: None,
+                        support: reduction.support.into(),
+                    });
+                };
+                reduction.support.extend(loose.iter().map(|site| site.id));
+                reduction.blocks.extend(loose.into_iter().map(|site| Span::of_sites([site])));
+                (reduction.blocks, reduction.support.into())
+            }
+        };
+        let priced = price(&items.iter().collect::<Vec<_>>(), at, meter)?;
+        let parts =
+            priced.parts.iter().map(|part| union(part.iter().map(|&item| &items[item]))).collect();
+        let rung = Rung { price: at, parts, floor: Some(priced.floor), support };
+        self.rungs.insert(place, rung.clone());
+        Ok(rung)
+    }
+
+    /// Finds the price whose bound for `best.k` is highest, and passes on all that it meets.
+    pub fn approach(&mut self, best: &mut Best, meter: &mut Meter) -> Result<(), Stop> {
+        self.rungs.iter().for_each(|rung| report(rung, best, meter));
+        let mut factor: f64 = 0.5;
+        while self.rungs[0].parts.len() < best.k && factor < 0.9 && !best.is_proven() {
+            // No price above the mean cost of the missing clusters can give enough of them.
+            let lowest = &self.rungs[0];
+            let next =
+                (lowest.price * factor).min(lowest.cost() / (best.k - lowest.parts.len()) as f64);
+            let rung = self.rung(next.max(lowest.price * factor.powi(4)), meter)?;
+            report(&rung, best, meter);
+            if rung.floor.is_none() {
+                factor = factor.sqrt();
+            }
+        }
+        // Where the lines of the two neighbouring rungs meet, until no rung lies between them.
+        while let Some((fine, coarse)) = self.neighbours(best.k).filter(|_| !best.is_proven()) {
+            let counts = coarse.parts.len() + 1..fine.parts.len();
+            let meet =
+                (coarse.cost() - fine.cost()) / (fine.parts.len() - coarse.parts.len()) as f64;
+            let rung = self.rung(meet.clamp(fine.price, coarse.price), meter)?;
+            report(&rung, best, meter);
+            if !counts.contains(&rung.parts.len()) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The adjacent rungs with more than k parts and with at most k.
+    fn neighbours(&self, k: usize) -> Option<(&Rung, &Rung)> {
+        let coarse = self.rungs.iter().position(|rung| rung.parts.len() <= k)?;
+        Some((&self.rungs[coarse.checked_sub(1)?], &self.rungs[coarse]))
+    }
+
+    /// The coarsest known clustering with more than k parts.
+    pub fn just_finer(&self, k: usize) -> Option<&[Span]> {
+        self.neighbours(k).map(|(fine, _)| &*fine.parts)
+    }
+
+    /// The known price with the highest bound for k.
+    pub fn best_price(&self, k: usize) -> f64 {
+        self.rungs
+            .iter()
+            .max_by(|a, b| bound(a, k).total_cmp(&bound(b, k)))
+            .map_or(0.0, |rung| rung.price)
+    }
+}
+
+fn bound(rung: &Rung, k: usize) -> f64 {
+    rung.floor.map_or(f64::MIN, |floor| floor * (1.0 - SLACK) - rung.price * k as f64)
+}
+
+fn report(rung: &Rung, best: &mut Best, meter: &Meter) {
+    if rung.floor.is_some() && rung.parts.len() <= best.k {
+        best.offer(rung.parts.to_vec(), meter);
+    }
+    best.raise(bound(rung, best.k), || rung.support.to_vec(), meter);
+}

@@ -1,0 +1,100 @@
+//! `auto` and `exact`.
+//!
+//! Charging a price for each cluster, in place of fixing k, gives a problem that is solved in
+//! polynomial time. It bounds every k from below, and is exact for many. Its clusters at a lower
+//! price are *blocks* that the optimum keeps whole, so the remaining search is over a few blocks.
+
+mod blocks;
+mod ladder;
+mod linkage;
+mod local;
+mod price;
+mod proof;
+mod sequences;
+
+use kc_geom::engine::{Best, Meter, Stop, Tree, is_one_dimensional, sites, spans_of};
+use kc_geom::{Instance, Objective, Solution, Span};
+
+use crate::{chain, line};
+use ladder::Ladder;
+
+/// The most trajectories for which the best chain is tried as a first clustering.
+const CHAIN_LIMIT: usize = 100;
+/// The work after which a proof is put off until the heuristics have run.
+const QUICK_PROOF: u64 = 500_000_000;
+
+/// Solves one instance for several k, keeping the solved prices and the last clustering.
+pub(crate) struct Searcher<'a> {
+    instance: &'a Instance,
+    ladder: Option<Ladder>,
+    previous: Vec<Span>,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        Self { instance, ladder: None, previous: vec![Span::of_sorted(sites(instance.distinct()))] }
+    }
+
+    /// Solves for a k that is greater than the last, and less than the number of trajectories.
+    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Solution {
+        let instance = self.instance;
+        if is_one_dimensional(instance.distinct()) {
+            return line::solve(instance, k);
+        }
+        let ladder = self
+            .ladder
+            .get_or_insert_with(|| Ladder::new(Tree::new(instance.distinct()), &self.previous[0]));
+        let mut best = Best::new(Objective::Sum, k);
+        best.offer(std::mem::take(&mut self.previous), meter);
+        // A stop only ends the search; `best` is valid at every moment.
+        let _ = search(instance, ladder, &mut best, meter);
+        self.previous.clone_from(&best.spans);
+        best.finish(instance, &ladder.tree)
+    }
+}
+
+fn search(
+    instance: &Instance,
+    ladder: &mut Ladder,
+    best: &mut Best,
+    meter: &mut Meter,
+) -> Result<(), Stop> {
+    meter.attempt(meter.left() / 2, |meter| ladder.approach(best, meter))?;
+    if best.is_proven() {
+        return Ok(());
+    }
+    if let Some(finer) = ladder.just_finer(best.k) {
+        meter.attempt(meter.left() / 4, |meter| {
+            best.offer(local::merge_down(finer.to_vec(), best.k, meter)?, meter);
+            Ok(())
+        })?;
+    }
+    meter.attempt(QUICK_PROOF.min(meter.left() / 4), |meter| proof::prove(ladder, best, meter))?;
+    if !best.is_proven() {
+        meter.attempt(meter.left() / 4 * 3, |meter| {
+            heuristics(instance, &ladder.tree, best, meter)
+        })?;
+    }
+    proof::prove(ladder, best, meter)
+}
+
+/// Improves the best clustering locally, and tries other starts.
+fn heuristics(
+    instance: &Instance,
+    tree: &Tree,
+    best: &mut Best,
+    meter: &mut Meter,
+) -> Result<(), Stop> {
+    let lines = instance.distinct();
+    let linked = linkage::single(lines, best.k, meter)?;
+    let chains =
+        (lines.len() <= CHAIN_LIMIT).then(|| chain::table(instance, best.k, meter).ok()).flatten();
+    let mut starts = vec![best.spans.clone()];
+    for labels in linked.into_iter().chain(chains.map(|chains| chains.labels(best.k))) {
+        let mut spans = spans_of(lines, &labels);
+        spans.retain(|span| !span.is_empty());
+        best.offer(spans.clone(), meter);
+        starts.push(spans);
+    }
+    starts.into_iter().try_for_each(|start| local::improve(lines, tree, start, best, meter))
+}
