@@ -27,6 +27,7 @@ fn the_known_cases_have_their_holes() {
 fn the_dag_is_that_of_figure_4() {
     let case = cases::all().into_iter().find(|case| case.name == "paper-dag").unwrap();
     let dag = SideDag::new(&Arrangement::new(&case.instance()).unwrap()).unwrap();
+    // The figure draws 42 edges. It leaves out {5, 6} ⊂ {1, 3, 5, 6} and {2, 4} ⊂ {1, 2, 3, 4}.
     assert_eq!((dag.sides().len(), dag.edges().len()), (26, 44));
 }
 

@@ -1,0 +1,50 @@
+//! The bytes of a file or of standard input.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::limits;
+
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name =
+            if is_standard(path) { "standard input".into() } else { path.display().to_string() };
+        let bytes = read_limited(path).with_context(|| format!("cannot read {name}"))?;
+        Ok(Self { name, bytes })
+    }
+}
+
+fn read_limited(path: &Path) -> Result<Vec<u8>> {
+    let check = |size: u64| {
+        ensure!(
+            size <= limits::BYTES as u64,
+            "it is larger than the limit of {} GiB",
+            limits::BYTES >> 30
+        );
+        Ok(size as usize)
+    };
+    let (reader, size): (Box<dyn Read>, usize) = if is_standard(path) {
+        (Box::new(io::stdin().lock()), 0)
+    } else {
+        let file = File::open(path)?;
+        let size = check(file.metadata()?.len())?;
+        (Box::new(file), size)
+    };
+    let mut bytes = Vec::with_capacity(size + 1);
+    reader.take(limits::BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    check(bytes.len() as u64)?;
+    Ok(bytes)
+}

@@ -1,0 +1,114 @@
+//! Splits a table whose columns are separated only by spaces.
+
+use std::ops::Range;
+
+use anyhow::{Result, bail};
+
+use super::split::separated;
+use super::table::Table;
+
+/// The most title lines that may run across the columns.
+const TITLES: usize = 20;
+/// Aligned tables are made for reading, so far longer lines mean some other layout.
+const LONGEST: usize = 100_000;
+
+/// Reads up to `most` rows.
+pub fn split(name: &str, text: &str, most: usize) -> Result<Table> {
+    let lines: Vec<(usize, &str)> =
+        (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).take(most).collect();
+    let is_padded = lines.iter().any(|(_, line)| line.trim_end().contains("  "));
+    if is_padded
+        && !text.contains('"')
+        && let Some(table) = aligned(name, &lines)?
+    {
+        return Ok(table);
+    }
+    let mut table = Table::new(name, Some(' '));
+    separated(text, ' ', most, &mut table)?;
+    // A short row does not show which of its cells is missing.
+    let widest = (0..table.row_count()).map(|row| table.width(row)).max().unwrap_or(0);
+    let mut rows = (0..table.row_count()).skip_while(|&row| table.width(row) < widest);
+    if let Some(row) = rows.find(|&row| table.width(row) < widest) {
+        bail!(
+            "{name}, line {}: there are {} cells, but other lines have {widest}; with spaces as separators, write NA for a missing cell and quote a cell with spaces",
+            table.line(row),
+            table.width(row)
+        );
+    }
+    Ok(table)
+}
+
+/// Cuts at the character positions that are blank on every line, if those give true columns.
+fn aligned(name: &str, lines: &[(usize, &str)]) -> Result<Option<Table>> {
+    if lines.iter().any(|(_, line)| line.len() > LONGEST) {
+        return Ok(None);
+    }
+    // For each character position, one more than the last line that is not blank there.
+    let mut last_use: Vec<usize> = Vec::new();
+    for (index, (_, line)) in lines.iter().enumerate() {
+        last_use.resize(last_use.len().max(line.chars().count()), 0);
+        line.chars()
+            .zip(&mut last_use)
+            .filter(|(c, _)| *c != ' ')
+            .for_each(|(_, last)| *last = index + 1);
+    }
+    let columns_from = |first: usize| {
+        let mut start = 0;
+        let runs = last_use.chunk_by(|a, b| (*a > first) == (*b > first)).map(|run| {
+            start += run.len();
+            (run[0] > first, start - run.len()..start)
+        });
+        runs.filter_map(|(is_used, run)| is_used.then_some(run)).collect::<Vec<_>>()
+    };
+    let headed = |first: usize| (first, merge_headless(columns_from(first), lines[first].1));
+    let is_header = |(first, columns): &(usize, Vec<Range<usize>>)| {
+        columns.len() >= 3.min(columns_from(first + 1).len()).max(2)
+    };
+    let Some((header, columns)) =
+        (0..TITLES.min(lines.len().saturating_sub(1))).map(headed).find(is_header)
+    else {
+        return Ok(None);
+    };
+
+    let mut table = Table::new(name, Some(' '));
+    for (index, &(number, line)) in lines.iter().enumerate() {
+        let chars: Vec<char> = line.chars().collect();
+        let whole = 0..chars.len();
+        for column in if index < header { std::slice::from_ref(&whole) } else { &columns } {
+            let cell: String = chars.iter().skip(column.start).take(column.len()).collect();
+            let numbers = cell
+                .split_whitespace()
+                .filter(|word| word.replace(',', ".").parse::<f64>().is_ok())
+                .count();
+            if index >= header
+                && (numbers > 1 && numbers == cell.split_whitespace().count()
+                    || cell.trim().contains("  "))
+            {
+                return Ok(None);
+            }
+            table.push_cell(&cell)?;
+        }
+        table.end_row(number)?;
+    }
+    Ok(Some(table))
+}
+
+/// Joins a column with no head to its neighbour one space away: it is a later word of a name.
+fn merge_headless(columns: Vec<Range<usize>>, header: &str) -> Vec<Range<usize>> {
+    let header: Vec<char> = header.chars().collect();
+    let has_head = |column: &Range<usize>| {
+        header.iter().skip(column.start).take(column.len()).any(|&c| c != ' ')
+    };
+    let mut merged: Vec<Range<usize>> = Vec::new();
+    for column in columns {
+        match merged.last_mut() {
+            Some(last)
+                if column.start == last.end + 1 && !(has_head(last) && has_head(&column)) =>
+            {
+                last.end = column.end
+            }
+            _ => merged.push(column),
+        }
+    }
+    merged
+}

@@ -1,0 +1,136 @@
+//! The holes of an arrangement, as text, data or the dag of their sides.
+
+use std::io::Write;
+
+use anyhow::Result;
+use kc_arrangement::{Arrangement, Hole, Side, SideDag};
+use serde::{Serialize, Serializer};
+
+use super::escape::{self, counted, number};
+use super::record::{VERSION, serialize};
+use super::text::write_table;
+use crate::args::Format;
+use crate::input::Dataset;
+
+/// How many holes the text report lists.
+const LISTED: usize = 30;
+/// How many members a vertex of the dag names.
+const NAMED: usize = 12;
+
+#[derive(Serialize)]
+struct Record<'a> {
+    version: u32,
+    diameter: f64,
+    #[serde(serialize_with = "stream")]
+    holes: &'a Arrangement,
+}
+
+#[derive(Serialize)]
+struct HoleRecord {
+    area: f64,
+    /// The numbers of distinct trajectories on its two sides.
+    left_size: usize,
+    right_size: usize,
+    /// Each corner's time and position.
+    polygon: Vec<(f64, f64)>,
+}
+
+impl HoleRecord {
+    fn new(hole: Hole) -> Self {
+        let polygon =
+            hole.polygon().iter().map(|corner| (corner.time(), corner.position())).collect();
+        Self {
+            area: hole.area(),
+            left_size: hole.side_len(Side::Left),
+            right_size: hole.side_len(Side::Right),
+            polygon,
+        }
+    }
+
+    fn times(&self) -> (f64, f64) {
+        self.polygon
+            .iter()
+            .fold((1.0, 0.0), |(from, to), corner| (corner.0.min(from), corner.0.max(to)))
+    }
+}
+
+fn stream<S: Serializer>(arrangement: &&Arrangement, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(arrangement.holes().map(HoleRecord::new))
+}
+
+pub fn write(
+    data: &Dataset,
+    arrangement: &Arrangement,
+    format: Format,
+    out: &mut impl Write,
+) -> Result<()> {
+    let diameter = kc_geom::Span::new(arrangement.trajectories()).diameter();
+    match format {
+        Format::Text => write_text(arrangement, diameter, out),
+        Format::Csv => write_csv(arrangement, out),
+        Format::Dot => write_dot(data, &SideDag::new(arrangement)?, out),
+        Format::Json | Format::Ron => {
+            serialize(&Record { version: VERSION, diameter, holes: arrangement }, format, out)
+        }
+    }
+}
+
+fn write_text(arrangement: &Arrangement, diameter: f64, out: &mut impl Write) -> Result<()> {
+    let (holes, lines) = (
+        counted(arrangement.holes().len(), "bounded hole"),
+        counted(arrangement.trajectories().len(), "distinct trajectory"),
+    );
+    writeln!(out, "{holes} between {lines}, with a total area of {}\n", number(diameter))?;
+    let mut holes: Vec<(f64, Hole)> = arrangement.holes().map(|hole| (hole.area(), hole)).collect();
+    holes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut rows = vec![["hole", "area", "left", "right", "time (0 to 1)"].map(String::from)];
+    for &(area, hole) in holes.iter().take(LISTED) {
+        let record = HoleRecord::new(hole);
+        let (from, to) = record.times();
+        let [id, left, right] =
+            [hole.id().index(), record.left_size, record.right_size].map(|count| count.to_string());
+        rows.push([id, number(area), left, right, format!("{from:.3} to {to:.3}")]);
+    }
+    write_table(&rows, out)?;
+    if holes.len() > LISTED {
+        writeln!(out, "\nThese are the {LISTED} largest; --format csv or json lists all.")?;
+    }
+    Ok(())
+}
+
+fn write_csv(arrangement: &Arrangement, out: &mut impl Write) -> Result<()> {
+    writeln!(out, "hole,area,left_size,right_size,from,to")?;
+    for (index, record) in arrangement.holes().map(HoleRecord::new).enumerate() {
+        let (from, to) = record.times();
+        writeln!(
+            out,
+            "{index},{:?},{},{},{from:?},{to:?}",
+            record.area, record.left_size, record.right_size
+        )?;
+    }
+    Ok(())
+}
+
+fn write_dot(data: &Dataset, dag: &SideDag, out: &mut impl Write) -> Result<()> {
+    let mut first_rows = vec![usize::MAX; data.instance.distinct().len()];
+    data.instance
+        .distinct_indices()
+        .enumerate()
+        .for_each(|(row, index)| first_rows[index] = first_rows[index].min(row));
+    writeln!(out, "digraph sides {{\n    rankdir=LR;\n    node [shape=box, style=rounded];")?;
+    for (index, side) in dag.sides().iter().enumerate() {
+        let size = side.members().count();
+        let name = |member: usize| escape::dot(&escape::shorten(&data.id(first_rows[member]), 30));
+        let members = side.members().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
+        let more = if size > NAMED { format!(" and {} more", size - NAMED) } else { String::new() };
+        let title = match side.side() {
+            _ if size == 0 => "none".into(),
+            _ if size == first_rows.len() => "all".into(),
+            Side::Left => format!("left of {}", side.hole().index()),
+            Side::Right => format!("right of {}", side.hole().index()),
+        };
+        writeln!(out, "    s{index} [label=\"{title}\\n{{{members}{more}}}\"];")?;
+    }
+    dag.edges().iter().try_for_each(|(inner, outer)| writeln!(out, "    s{inner} -> s{outer};"))?;
+    Ok(writeln!(out, "}}")?)
+}

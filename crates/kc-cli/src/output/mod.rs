@@ -1,0 +1,10 @@
+//! Everything that the program writes.
+
+pub mod console;
+pub mod escape;
+pub mod holes;
+pub mod instance;
+pub mod plot;
+pub mod record;
+pub mod sink;
+pub mod text;

@@ -1,0 +1,45 @@
+//! The value and the bound against k.
+
+use kc_geom::Solution;
+
+use super::axis::Axis;
+use super::canvas::{Canvas, colour};
+use crate::output::text::measure;
+
+/// The most values of k that get a marker.
+const MARKERS: usize = 100;
+
+pub fn curve(solutions: &[Solution]) -> String {
+    let (first, last) = (&solutions[0], &solutions[solutions.len() - 1]);
+    let name = measure(first.objective());
+    let highest = if first.value() > 0.0 { 1.05 * first.value() } else { 1.0 };
+    let across =
+        Axis::between("number of clusters, k", first.k() as f64 - 0.5, last.k() as f64 + 0.5, 1.0);
+    let mut canvas = Canvas::new(across, Axis::between(name, 0.0, highest, 0.0));
+    let bounds =
+        canvas.path(solutions.iter().map(|solution| (solution.k() as f64, solution.lower_bound())));
+    let values =
+        canvas.path(solutions.iter().map(|solution| (solution.k() as f64, solution.value())));
+    canvas.push(&format!(
+        r#"<path d="{bounds}" fill="none" stroke="{}" stroke-width="2" stroke-dasharray="6 4"/>"#,
+        colour(1)
+    ));
+    canvas.push(&format!(
+        r#"<path d="{values}" fill="none" stroke="{}" stroke-width="2"/>"#,
+        colour(0)
+    ));
+    for solution in solutions.iter().filter(|_| solutions.len() <= MARKERS) {
+        let (x, y) = canvas.pixel(solution.k() as f64, solution.value());
+        let fill = if solution.is_optimal() { colour(0) } else { "#fff" };
+        canvas.push(&format!(
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="4" fill="{fill}" stroke="{}" stroke-width="2"/>"#,
+            colour(0)
+        ));
+    }
+    canvas.legend(Some(colour(0)), "value");
+    canvas.legend(Some(colour(1)), "lower bound (dashed)");
+    canvas.finish(
+        &format!("The {name} for each k"),
+        "A filled point is proven optimal. There, the value hides the bound.",
+    )
+}
