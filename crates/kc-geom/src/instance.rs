@@ -1,5 +1,6 @@
 use rayon::prelude::*;
 
+use crate::sort::sorted_runs;
 use crate::{Error, Trajectory};
 
 /// A validated set of trajectories, with equal ones merged.
@@ -32,12 +33,10 @@ impl Instance {
 
     fn build(mut rows: Vec<Trajectory>) -> Result<Self, Error> {
         validate(&rows)?;
-        let mut sorted: Vec<(Trajectory, u32)> =
-            rows.par_iter().enumerate().map(|(row, &p)| (p, row as u32)).collect();
-        sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let runs = sorted_runs(&rows);
         let mut indices = vec![0; rows.len()];
         rows.clear();
-        for (trajectory, row) in sorted {
+        for (trajectory, row) in runs.into_iter().flatten() {
             if rows.last() != Some(&trajectory) {
                 rows.push(trajectory);
             }

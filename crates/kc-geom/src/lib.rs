@@ -20,6 +20,7 @@ mod error;
 mod instance;
 pub mod predicates;
 mod solution;
+mod sort;
 mod span;
 mod trajectory;
 

@@ -30,7 +30,7 @@ use crate::args::{Input, TableOptions};
 pub use fit::Fit;
 pub use instance_file::ron_options;
 use shape::Shape;
-use source::Source;
+use source::{Pieces, Source};
 use table::Table;
 use time::Window;
 
@@ -73,12 +73,19 @@ impl Dataset {
 type Rows = (Vec<Trajectory>, About);
 
 pub fn load(input: &Input) -> Result<Dataset> {
-    parse(Source::read(&input.file)?, &input.table)
+    let name = input.file.display().to_string();
+    match plain::read(&name, &Pieces::File(&input.file), &input.table) {
+        Some(rows) => validated(&name, rows),
+        None => parse(Source::read(&input.file)?, &input.table),
+    }
 }
 
 fn parse(source: Source, options: &TableOptions) -> Result<Dataset> {
     let name = source.name.clone();
-    let (lines, mut about) = read_rows(source, options)?;
+    validated(&name, read_rows(source, options)?)
+}
+
+fn validated(name: &str, (lines, mut about): Rows) -> Result<Dataset> {
     if lines.is_empty() {
         match about.skipped.first() {
             Some(Skipped { id, reason }) => {
@@ -99,7 +106,7 @@ fn read_rows(source: Source, options: &TableOptions) -> Result<Rows> {
     if options.sheet.is_some() {
         bail!("{} is not a workbook, so --sheet does not apply", source.name);
     }
-    if let Some(rows) = plain::read(&source, options) {
+    if let Some(rows) = plain::read(&source.name, &Pieces::Memory(&source.bytes), options) {
         return Ok(rows);
     }
     let (text, note) = decode::decode(&source)?;

@@ -1,7 +1,8 @@
 //! The bytes of a file or of standard input.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -16,6 +17,43 @@ pub struct Source {
 
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Bytes that can be read in pieces from several threads, without holding them all.
+pub enum Pieces<'a> {
+    File(&'a Path),
+    Memory(&'a [u8]),
+}
+
+impl Pieces<'_> {
+    /// The size, if this is memory or an ordinary file within the limit.
+    pub fn size(&self) -> Option<usize> {
+        match self {
+            Self::File(path) => path
+                .metadata()
+                .ok()
+                .filter(|file| {
+                    !is_standard(path) && file.is_file() && file.len() <= limits::BYTES as u64
+                })
+                .map(|file| file.len() as usize),
+            Self::Memory(bytes) => Some(bytes.len()),
+        }
+    }
+
+    /// Reads a range into `buffer`, or as much of it as exists.
+    pub fn read(&self, range: Range<usize>, buffer: &mut Vec<u8>) -> io::Result<()> {
+        buffer.clear();
+        match self {
+            Self::File(path) => {
+                let mut file = File::open(path)?;
+                file.seek(io::SeekFrom::Start(range.start as u64))?;
+                buffer.reserve(range.len());
+                file.take(range.len() as u64).read_to_end(buffer)?;
+            }
+            Self::Memory(bytes) => buffer.extend(&bytes[range.start..range.end.min(bytes.len())]),
+        }
+        Ok(())
+    }
 }
 
 impl Source {

@@ -28,7 +28,7 @@ impl Table {
     }
 
     pub fn push_cell(&mut self, cell: &str) -> Result<()> {
-        self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}'));
+        self.text.push_str(trimmed(cell));
         self.ends.push(self.text.len() as u32);
         let columns = self.ends.len() - self.row_start(self.rows.len());
         ensure!(
@@ -206,6 +206,10 @@ impl<'a> Body<'a> {
         let more = if columns.len() > 30 { ", …" } else { "" };
         columns.iter().take(30).map(name).collect::<Vec<_>>().join(", ") + more
     }
+}
+
+pub fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
 }
 
 /// Text with its accents composed, so that two spellings of one name are equal.
