@@ -48,3 +48,23 @@ impl Case {
 pub fn all() -> Vec<Case> {
     ron::from_str(include_str!("../data/cases.ron")).expect("the cases are valid")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::oracle;
+
+    #[test]
+    fn brute_force_agrees_with_the_small_cases() {
+        for case in all().iter().filter(|case| case.ends.len() <= 10) {
+            for (optima, objective) in case
+                .optima
+                .iter()
+                .flat_map(|optima| [(optima, Objective::Sum), (optima, Objective::Max)])
+            {
+                let optimum = oracle::optimum(case.instance().distinct(), objective, optima.k);
+                assert!(oracle::close(optimum, optima.of(objective).unwrap()[0]), "{}", case.name);
+            }
+        }
+    }
+}

@@ -101,21 +101,33 @@ impl Job {
         })
     }
 
-    /// Reads the input, and says how it was understood.
+    /// Reads the input for work that Ctrl-C may end at once.
     fn load(&self, input: &Input) -> Result<Dataset> {
         let data = input::load(input)?;
+        self.describe(&data);
+        Ok(data)
+    }
+
+    /// Reads the input for a search, which answers Ctrl-C with its best result.
+    fn load_for_search(&self, input: &Input) -> Result<Dataset> {
+        let data = input::load(input)?;
+        interrupt::defer();
+        self.describe(&data);
+        Ok(data)
+    }
+
+    /// Says how the input was understood.
+    fn describe(&self, data: &Dataset) {
         self.console.say("read", &data.about.summary);
         data.about.notes.iter().for_each(|note| self.console.say("note", note));
         if !data.about.skipped.is_empty() {
             self.console
                 .say("note", &format!("skipped {}", text::skipped_list(&data.about.skipped)));
         }
-        Ok(data)
     }
 
-    /// The time limit, and Ctrl-C as a request to stop. From here on it no longer ends the program.
+    /// The time limit, and Ctrl-C as a request to stop.
     fn control(&self) -> Control {
-        interrupt::defer();
         let control = Control::new().with_cancel(interrupt::was_requested);
         self.time_limit.into_iter().fold(control, Control::with_time_limit)
     }

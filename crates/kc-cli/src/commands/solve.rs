@@ -15,7 +15,7 @@ use crate::output::{plot, text};
 const MOST_LABELS: usize = 1_000_000_000;
 
 pub(super) fn max(args: &args::Max, job: &Job) -> Result<()> {
-    let data = job.load(&args.input)?;
+    let data = job.load_for_search(&args.input)?;
     let method = args.method.name();
     let options = |control: Control| {
         let options = kc_max::Options::new().with_method(args.method).with_control(control);
@@ -48,7 +48,7 @@ pub(super) fn max(args: &args::Max, job: &Job) -> Result<()> {
 }
 
 pub(super) fn sum(args: &args::Sum, job: &Job) -> Result<()> {
-    let data = job.load(&args.input)?;
+    let data = job.load_for_search(&args.input)?;
     let Counts { range, is_range } = counts(args.k.as_ref(), &data, job)?;
     let options = kc_sum::Options::new().with_method(args.method);
     let solutions = watched(job, |control| {

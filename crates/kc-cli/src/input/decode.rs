@@ -18,7 +18,7 @@ pub fn decode(source: &Source) -> Result<(Cow<'_, str>, Option<String>)> {
     let bytes = &source.bytes[skip..];
     let (text, note) = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => (text, None),
-        None if marked.is_none() => (
+        None if marked.is_none() && !is_damaged_utf8(bytes) => (
             WINDOWS_1252.decode_without_bom_handling(bytes).0,
             Some(format!("{name} is not UTF-8, so it was read as Windows-1252")),
         ),
@@ -50,6 +50,16 @@ pub fn decode(source: &Source) -> Result<(Cow<'_, str>, Option<String>)> {
 /// The line on which a byte offset falls, from 1.
 pub fn line_of(text: &str, offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..offset]).count()
+}
+
+/// Text in a one-byte encoding rarely holds valid UTF-8 sequences by chance.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= invalid
 }
 
 /// In UTF-16, digits and separators have a zero in every other byte.

@@ -48,6 +48,7 @@ pub fn is_ron(name: &str, text: &str) -> bool {
         || text.contains("trajectories") || first.ends_with(['(', ',']) && !name.contains('.');
     is_opened && is_plausible()
         || name.to_lowercase().ends_with(".ron")
+            && !first.is_empty()
             && (is_opened || !first.contains(',') || first.contains(':'))
 }
 

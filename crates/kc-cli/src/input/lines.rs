@@ -76,8 +76,12 @@ pub fn read(
         }
     };
     let lines: Vec<Trajectory> = body.rows.clone().map(line).collect::<Result<_>>()?;
-    about.ids = (!columns.id.is_empty())
-        .then(|| body.rows.clone().map(|row| body.id(row, &columns.id)).collect());
+    let id = |row: usize| {
+        Some(body.id(row, &columns.id))
+            .filter(|id| !id.is_empty())
+            .unwrap_or_else(|| (row - body.rows.start).to_string())
+    };
+    about.ids = (!columns.id.is_empty()).then(|| body.rows.clone().map(id).collect());
     about.notes.extend(numbers.doubt);
     columns.describe(body, lines.len(), duration, about);
     Ok(lines)

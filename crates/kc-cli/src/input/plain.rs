@@ -22,7 +22,7 @@ pub fn read(name: &str, pieces: &Pieces, options: &TableOptions) -> Option<Rows>
     let size = pieces.size().filter(|&size| size > CHUNK)?;
     let mut bytes = Vec::new();
     pieces.read(0..LINE, &mut bytes).ok()?;
-    let start = std::str::from_utf8(&bytes[..memchr::memrchr(b'\n', &bytes)?]).ok()?;
+    let start = std::str::from_utf8(&bytes[..=memchr::memrchr(b'\n', &bytes)?]).ok()?;
     let start = Some(start.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
         .filter(|start| !start.contains(['\r', '\0']))?;
     let sample: Table =
@@ -98,7 +98,9 @@ impl Layout<'_> {
                 } else {
                     let cell = self.take_text(&mut rest)?;
                     if self.columns.id.contains(&column) {
-                        part.ids.push(composed(trimmed(cell).into()));
+                        part.ids.push(composed(
+                            Some(trimmed(cell)).filter(|id| !id.is_empty())?.into(),
+                        ));
                     }
                 }
                 rest = match rest {

@@ -10,6 +10,7 @@ use super::number::is_number;
 use super::table::{Body, Table};
 use super::time_column::is_time;
 use crate::args::TableOptions;
+use crate::output::escape::shorten;
 
 /// The most rows above the header.
 const TITLES: usize = 100;
@@ -158,14 +159,18 @@ fn wide(body: &Body, ids: Option<Vec<usize>>, mut times: Vec<usize>) -> Result<S
     }
     let others = body.find_all(|column| times.binary_search(&column).is_err());
     let no_header = format!(
-        "{}: if this line is data, add a header above it, such as id,x0,v or id,time,value",
-        body.place(body.header)
+        "If line {} is data, add a header above it, such as id,x0,v or id,time,value",
+        body.table.line(body.header)
     );
     if others.is_empty() {
         let whole: Option<Vec<i64>> = body.heads.iter().map(|head| head.parse().ok()).collect();
         let is_axis =
             whole.is_some_and(|whole| whole.len() > 3 && whole.is_sorted_by(|a, b| a < b));
-        ensure!(is_axis || !is_number(body.heads[0]), "{no_header}");
+        ensure!(
+            is_axis || !is_number(body.heads[0]),
+            "{}: the heads are all numbers. {no_header}",
+            body.table.name
+        );
         return Ok(Shape::Wide { id: Vec::new(), times });
     }
     // The fewest leading columns that tell the rows apart: those with names, before any others.
@@ -180,15 +185,20 @@ fn wide(body: &Body, ids: Option<Vec<usize>>, mut times: Vec<usize>) -> Result<S
             others.iter().copied().find(|&column| body.is_numeric(column)).unwrap_or(others[0]),
         );
     }
-    let is_unique = |id: &&[usize]| {
+    let first_clash = |id: &[usize]| {
         let mut seen = HashSet::new();
-        body.rows.clone().map(|row| body.id(row, id)).all(|id| !id.is_empty() && seen.insert(id))
+        body.rows.clone().find(|&row| {
+            Some(body.id(row, id)).filter(|id| !id.is_empty()).is_none_or(|id| !seen.insert(id))
+        })
     };
-    match (1..=columns.len()).map(|count| &columns[..count]).find(is_unique) {
-        Some(id) => Ok(Shape::Wide { id: id.to_vec(), times }),
-        None => bail!(
-            "{no_header}; if its heads are times, the ids in {} repeat or are blank, so name the id columns with --id",
-            body.list(&columns)
-        ),
+    let mut prefixes = (1..=columns.len()).map(|count| &columns[..count]);
+    let id = prefixes.find(|id| first_clash(id).is_none()).unwrap_or(&columns);
+    if let Some(row) = first_clash(id) {
+        bail!(
+            "{}: the id \"{}\" is blank or repeats; name the id columns with --id. {no_header}",
+            body.place(row),
+            shorten(&body.id(row, id), 60)
+        );
     }
+    Ok(Shape::Wide { id: id.to_vec(), times })
 }

@@ -13,13 +13,18 @@ const TITLES: usize = 20;
 const LONGEST: usize = 100_000;
 
 /// Reads up to `most` rows.
-pub fn split(name: &str, text: &str, most: usize) -> Result<Table> {
+pub fn split(
+    name: &str,
+    text: &str,
+    most: usize,
+    is_usable: impl Fn(&Table) -> bool,
+) -> Result<Table> {
     let lines: Vec<(usize, &str)> =
         (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).take(most).collect();
     let is_padded = lines.iter().any(|(_, line)| line.trim_end().contains("  "));
     if is_padded
         && !text.contains('"')
-        && let Some(table) = aligned(name, &lines)?
+        && let Some(table) = aligned(name, &lines, is_usable)?
     {
         return Ok(table);
     }
@@ -39,7 +44,11 @@ pub fn split(name: &str, text: &str, most: usize) -> Result<Table> {
 }
 
 /// Cuts at the character positions that are blank on every line, if those give true columns.
-fn aligned(name: &str, lines: &[(usize, &str)]) -> Result<Option<Table>> {
+fn aligned(
+    name: &str,
+    lines: &[(usize, &str)],
+    is_usable: impl Fn(&Table) -> bool,
+) -> Result<Option<Table>> {
     if lines.iter().any(|(_, line)| line.len() > LONGEST) {
         return Ok(None);
     }
@@ -60,21 +69,31 @@ fn aligned(name: &str, lines: &[(usize, &str)]) -> Result<Option<Table>> {
         });
         runs.filter_map(|(is_used, run)| is_used.then_some(run)).collect::<Vec<_>>()
     };
-    let headed = |first: usize| (first, merge_headless(columns_from(first), lines[first].1));
-    let is_header = |(first, columns): &(usize, Vec<Range<usize>>)| {
-        columns.len() >= 3.min(columns_from(first + 1).len()).max(2)
-    };
-    let Some((header, columns)) =
-        (0..TITLES.min(lines.len().saturating_sub(1))).map(headed).find(is_header)
-    else {
-        return Ok(None);
-    };
+    // A title runs across the gaps, so each of the first lines is tried as the header.
+    let mut fallback = None;
+    for header in 0..TITLES.min(lines.len()) {
+        let columns = merge_headless(columns_from(header), lines[header].1);
+        match (columns.len() > 1).then(|| cut(name, lines, header, &columns)).transpose()?.flatten()
+        {
+            Some(table) if is_usable(&table) => return Ok(Some(table)),
+            table => fallback = fallback.or(table),
+        }
+    }
+    Ok(fallback)
+}
 
+/// The table with these columns from the header on, unless a cell plainly holds several.
+fn cut(
+    name: &str,
+    lines: &[(usize, &str)],
+    header: usize,
+    columns: &[Range<usize>],
+) -> Result<Option<Table>> {
     let mut table = Table::new(name, Some(' '));
     for (index, &(number, line)) in lines.iter().enumerate() {
         let chars: Vec<char> = line.chars().collect();
         let whole = 0..chars.len();
-        for column in if index < header { std::slice::from_ref(&whole) } else { &columns } {
+        for column in if index < header { std::slice::from_ref(&whole) } else { columns } {
             let cell: String = chars.iter().skip(column.start).take(column.len()).collect();
             let numbers = cell
                 .split_whitespace()

@@ -34,13 +34,16 @@ pub fn split(name: &str, text: &str, is_usable: impl Fn(&Table) -> bool) -> Resu
     for separator in SEPARATORS {
         // A fault may only mean the wrong separator. With the right one it is reported below.
         let mut sample = Table::new(name, Some(separator));
-        let _ = separated(text, separator, SAMPLE, &mut sample);
+        let has_fault = separated(text, separator, SAMPLE, &mut sample).is_err();
         let divided = (0..sample.row_count()).filter(|&row| sample.width(row) > 1).count();
-        candidates.extend((divided > 0).then_some((divided, separator, sample)));
+        candidates.extend(
+            (divided > 0 || has_fault && text.contains(separator))
+                .then_some((divided, separator, sample)),
+        );
     }
     candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.0));
     let usable = candidates.iter().find(|candidate| is_usable(&candidate.2));
-    let aligned = |rows: usize| spaces::split(name, text, rows);
+    let aligned = |rows: usize| spaces::split(name, text, rows, &is_usable);
     let is_aligned = || aligned(SAMPLE).is_ok_and(|sample| is_usable(&sample));
     let Some(&(_, separator, _)) = usable.or_else(|| candidates.first().filter(|_| !is_aligned()))
     else {

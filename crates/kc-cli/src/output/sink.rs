@@ -9,6 +9,7 @@ use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use crate::input::source::is_standard;
+use crate::interrupt;
 
 #[derive(PartialEq)]
 pub enum Sink {
@@ -77,6 +78,7 @@ impl Sink {
             ),
             Self::File(path) => {
                 let replace = |mut draft: NamedTempFile| {
+                    interrupt::note_draft(draft.path());
                     fill(&mut draft)?;
                     Ok(draft.persist(path).map(drop)?)
                 };

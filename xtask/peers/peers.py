@@ -1,0 +1,49 @@
+"""Cluster a table of x0,x1 with a peer method, write the labels, and print the seconds taken.
+
+Usage: peers.py kmeans-STARTS|complete|single FILE K LABELS
+"""
+
+import sys
+import time
+
+import fastcluster
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.cluster.hierarchy import fcluster
+from sklearn.cluster import KMeans
+
+
+def pair_distances(ends: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the area between each two trajectories, in condensed form."""
+    count = len(ends)
+    distances = np.empty(count * (count - 1) // 2)
+    start = 0
+    for row in range(count - 1):
+        a, b = (ends[row + 1 :] - ends[row]).T
+        total = np.abs(a) + np.abs(b)
+        distances[start : start + len(a)] = np.where(a * b < 0, (a * a + b * b) / total, total) / 2
+        start += len(a)
+    return distances
+
+
+def cluster(method: str, ends: NDArray[np.float64], k: int) -> NDArray[np.int64]:
+    """Return one label for each trajectory."""
+    if method.startswith("kmeans-"):
+        starts = int(method.removeprefix("kmeans-"))
+        return np.asarray(KMeans(k, n_init=starts, random_state=0).fit(ends).labels_)
+    tree = fastcluster.linkage(pair_distances(ends), method, preserve_input=False)
+    return np.asarray(fcluster(tree, k, "maxclust"))
+
+
+def main() -> None:
+    """Time the reading and the clustering, but not the imports or the writing."""
+    method, source, k, target = sys.argv[1:]
+    start = time.perf_counter()
+    labels = cluster(method, pd.read_csv(source).to_numpy(), int(k))
+    print(time.perf_counter() - start)
+    pd.DataFrame({"cluster": labels}).to_csv(target, index=False)
+
+
+if __name__ == "__main__":
+    main()

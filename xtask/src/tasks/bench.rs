@@ -1,0 +1,109 @@
+//! Runs `kc` and its peers on the same instances, and prints the comparison as Markdown.
+
+use anyhow::Result;
+
+use super::peers::{Peers, Score};
+use super::program::{Answer, Kc, Run, fastest};
+use super::{print_head, targets};
+
+pub const FAMILIES: [&str; 3] = ["uniform", "gauss", "groups"];
+/// Each of our methods, as a head and as arguments.
+pub const OURS: [(&str, &str); 4] = [
+    ("`greedy`", "max --method greedy"),
+    ("`k-center`", "max --method k-center"),
+    ("`kc max`", "max"),
+    ("`kc sum`", "sum"),
+];
+const PEERS: [&str; 4] = ["kmeans-1", "kmeans-10", "complete", "single"];
+/// Linkage holds all pair distances: 400 MB here, and a hundred times that at the next size.
+const MOST_FOR_LINKAGE: usize = 10_000;
+
+/// All measurements on one instance, in the order of `OURS` and `PEERS`.
+pub struct Row {
+    pub family: &'static str,
+    pub n: usize,
+    pub k: usize,
+    pub ours: Vec<(Run, Answer)>,
+    pub peers: Vec<(Run, Score)>,
+}
+
+impl Row {
+    /// The least value among the peers, and which reached it.
+    pub fn best_peer(&self, value: fn(Score) -> f64) -> (f64, &'static str) {
+        let values = self.peers.iter().map(|peer| value(peer.1)).zip(PEERS);
+        values.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::NAN, "none"))
+    }
+}
+
+pub fn run() -> Result<()> {
+    let (kc, peers) = (Kc::build("release")?, Peers::install()?);
+    let mut rows = Vec::new();
+    for family in FAMILIES {
+        for n in [1_000, 10_000, 100_000, 1_000_000] {
+            for k in [4, 8, 32] {
+                eprintln!("{family}, n = {n}, k = {k}");
+                let file = kc.instance(family, n)?;
+                let ours = OURS
+                    .iter()
+                    .map(|(_, arguments)| time_ours(&kc, arguments, &file, k))
+                    .collect::<Result<_>>()?;
+                let methods = &PEERS[..if n <= MOST_FOR_LINKAGE { 4 } else { 2 }];
+                let peers = methods
+                    .iter()
+                    .map(|method| peers.run(&kc, method, &file, k))
+                    .collect::<Result<_>>()?;
+                rows.push(Row { family, n, k, ours, peers });
+            }
+        }
+    }
+    targets::print(&kc, &rows)?;
+    print_costs(&rows);
+    print_values(&rows);
+    Ok(())
+}
+
+pub fn time_ours(kc: &Kc, arguments: &str, file: &str, k: usize) -> Result<(Run, Answer)> {
+    let run = fastest(|| kc.solve(&format!("{arguments} {file} -k {k}")))?;
+    let answer = run.answer()?;
+    Ok((Run { stdout: String::new(), ..run }, answer))
+}
+
+fn print_costs(rows: &[Row]) {
+    print_head(&[&["Family", "n", "k"], &OURS.map(|ours| ours.0)[..], &PEERS].concat());
+    for row in rows {
+        let runs = row.ours.iter().map(|ours| &ours.0).chain(row.peers.iter().map(|peer| &peer.0));
+        let mut cells: Vec<String> =
+            runs.map(|run| format!("{:.3} / {:.0}", run.seconds, run.megabytes)).collect();
+        cells.resize(OURS.len() + PEERS.len(), String::new());
+        println!("| {} | {} | {} | {} |", row.family, row.n, row.k, cells.join(" | "));
+    }
+}
+
+fn print_values(rows: &[Row]) {
+    print_head(&[
+        "Family",
+        "n",
+        "k",
+        OURS[0].0,
+        OURS[1].0,
+        OURS[2].0,
+        "Best peer, max",
+        OURS[3].0,
+        "Best peer, sum",
+    ]);
+    for row in rows {
+        let ours = |method: usize| {
+            format!("{:.3}, {}", row.ours[method].1.value, row.ours[method].1.proof())
+        };
+        let peer = |(value, name): (f64, &str)| format!("{value:.3}, {name}");
+        let cells = [
+            ours(0),
+            ours(1),
+            ours(2),
+            peer(row.best_peer(|score| score.max)),
+            ours(3),
+            peer(row.best_peer(|score| score.sum)),
+        ];
+        println!("| {} | {} | {} | {} |", row.family, row.n, row.k, cells.join(" | "));
+    }
+}

@@ -1,0 +1,132 @@
+//! Builds `kc`, and runs programs with their time and memory measured.
+
+use std::io::Read;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use tempfile::TempDir;
+use wait4::Wait4;
+use xtask::workspace_path;
+
+pub struct Run {
+    pub seconds: f64,
+    pub megabytes: f64,
+    pub stdout: String,
+}
+
+/// Runs a command to a successful end.
+pub fn measure(command: &mut Command) -> Result<Run> {
+    let start = Instant::now();
+    let mut child = command
+        .stdout(Stdio::piped())
+        .spawn()
+        .with_context(|| format!("cannot start {command:?}"))?;
+    let mut stdout = String::new();
+    child.stdout.take().context("no output")?.read_to_string(&mut stdout)?;
+    let used = child.wait4()?;
+    ensure!(used.status.success(), "{command:?} failed:\n{stdout}");
+    Ok(Run {
+        seconds: start.elapsed().as_secs_f64(),
+        megabytes: used.rusage.maxrss as f64 / 1e6,
+        stdout,
+    })
+}
+
+/// The fastest of several runs. Slow commands get fewer.
+pub fn fastest(mut run: impl FnMut() -> Result<Run>) -> Result<Run> {
+    let mut best = run()?;
+    for _ in 0..((4.0 / best.seconds) as usize).min(4) {
+        best = std::cmp::min_by(best, run()?, |a, b| a.seconds.total_cmp(&b.seconds));
+    }
+    Ok(best)
+}
+
+pub fn cargo(arguments: &[&str]) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(arguments).current_dir(workspace_path("."));
+    command
+}
+
+/// The fields of a result that the benchmarks use.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Answer {
+    pub value: f64,
+    pub lower_bound: f64,
+    pub optimal: bool,
+}
+
+impl Answer {
+    /// How far the value is above its bound, in per cent.
+    pub fn gap(self) -> f64 {
+        100.0 * (self.value / self.lower_bound - 1.0)
+    }
+
+    pub fn proof(self) -> String {
+        if self.optimal { "proven".into() } else { format!("gap {:.2}%", self.gap()) }
+    }
+}
+
+/// The built program, and a folder for its files.
+pub struct Kc {
+    path: PathBuf,
+    pub folder: TempDir,
+}
+
+impl Kc {
+    pub fn build(profile: &str) -> Result<Self> {
+        let build = measure(&mut cargo(&[
+            "build",
+            "--quiet",
+            "--bin",
+            "kc",
+            "--message-format",
+            "json-render-diagnostics",
+            "--profile",
+            profile,
+        ]))?;
+        let executable = |line: &str| {
+            Some(
+                serde_json::from_str::<serde_json::Value>(line).ok()?["executable"]
+                    .as_str()?
+                    .into(),
+            )
+        };
+        Ok(Self {
+            path: build.stdout.lines().find_map(executable).context("cargo built no program")?,
+            folder: tempfile::tempdir()?,
+        })
+    }
+
+    /// Runs in the folder. The arguments are split at spaces.
+    pub fn run(&self, arguments: &str) -> Result<Run> {
+        measure(
+            Command::new(&self.path)
+                .args(arguments.split_whitespace())
+                .arg("--quiet")
+                .current_dir(&self.folder),
+        )
+    }
+
+    /// Generates an instance unless it exists, and returns its name in the folder.
+    pub fn instance(&self, family: &str, n: usize) -> Result<String> {
+        let name = format!("{family}-{n}.csv");
+        if !self.folder.path().join(&name).exists() {
+            self.run(&format!("generate {family} -n {n} -o {name}"))?;
+        }
+        Ok(name)
+    }
+
+    /// Solves, writing the whole result with its labels as JSON.
+    pub fn solve(&self, arguments: &str) -> Result<Run> {
+        self.run(&format!("{arguments} --format json"))
+    }
+}
+
+impl Run {
+    pub fn answer(&self) -> Result<Answer> {
+        Ok(serde_json::from_str(&self.stdout)?)
+    }
+}

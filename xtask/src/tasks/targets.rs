@@ -1,0 +1,87 @@
+//! The speed targets, as ratios within one run of the benchmark.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use kc_geom::TOLERANCE;
+use kc_max::{Method, Options};
+
+use super::bench::{FAMILIES, OURS, Row, time_ours};
+use super::program::Kc;
+use super::{print_head, verdict};
+
+const LARGE: usize = 10_000_000;
+
+fn print_row(name: &str, values: &[f64], most: f64) {
+    let cells: Vec<String> = values.iter().map(|value| format!("{value:.2}")).collect();
+    println!(
+        "| {name} | {} | at most {most:.2} | {} |",
+        cells.join(" | "),
+        verdict(values.iter().all(|&value| value <= most))
+    );
+}
+
+pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
+    let million: Vec<&Row> = rows.iter().filter(|row| row.n == 1_000_000 && row.k == 8).collect();
+    print_head(&[&["Measure, k = 8"], &FAMILIES[..], &["Target", "Result"]].concat());
+    for (method, (name, _)) in OURS.iter().enumerate() {
+        let (peer, starts, most) =
+            if method < 2 { (0, "one start", 1.0 / 3.0) } else { (1, "ten starts", 0.5) };
+        let ratios: Vec<f64> = million
+            .iter()
+            .map(|row| row.ours[method].0.seconds / row.peers[peer].0.seconds)
+            .collect();
+        print_row(&format!("{name} over KMeans with {starts}, n = 10⁶"), &ratios, most);
+    }
+    for method in [0, 2, 3] {
+        let (name, arguments) = OURS[method];
+        let (mut ratios, mut bytes) = (Vec::new(), Vec::new());
+        for row in &million {
+            let (run, _) = time_ours(kc, arguments, &kc.instance(row.family, LARGE)?, row.k)?;
+            ratios.push(run.seconds / row.ours[method].0.seconds);
+            bytes.push(run.megabytes * 1e6 / LARGE as f64);
+        }
+        print_row(&format!("{name}, time for n = 10⁷ over 10⁶"), &ratios, 12.0);
+        print_row(&format!("{name}, bytes a trajectory at n = 10⁷"), &bytes, 100.0);
+    }
+
+    for row in million.iter().filter(|row| row.family != "uniform") {
+        let gaps = [2, 3].map(|method| row.ours[method].1.gap());
+        println!(
+            "\nGaps on {} at n = 10⁶: max {:.2}%, sum {:.2}% ({}).",
+            row.family,
+            gaps[0],
+            gaps[1],
+            verdict(gaps[0].max(gaps[1]) <= 1.0)
+        );
+    }
+    let loses = |row: &&Row| {
+        let best = [row.best_peer(|score| score.max).0, row.best_peer(|score| score.sum).0];
+        row.ours[2..].iter().zip(best).any(|(ours, best)| ours.1.value > best * (1.0 + TOLERANCE))
+    };
+    let lost = rows.iter().filter(loses).count();
+    println!(
+        "\nRows in which a peer has a better value than the default: {lost} ({}).",
+        verdict(lost == 0)
+    );
+    for method in [Method::Greedy, Method::KCenter] {
+        let gain = seconds_on(1, method)? / seconds_on(2, method)?;
+        println!(
+            "\nTwo threads over one, the passes of {method} at n = 10⁶: {gain:.2} ({}).",
+            verdict(gain >= 1.6)
+        );
+    }
+    Ok(())
+}
+
+/// The least time of a library call, which is all passes over the trajectories.
+fn seconds_on(threads: usize, method: Method) -> Result<f64> {
+    let (instance, options) =
+        (xtask::samples::uniform(1_000_000), Options::new().with_method(method));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    (0..20).try_fold(f64::INFINITY, |least, _| {
+        let start = Instant::now();
+        pool.install(|| kc_max::solve(&instance, 8, &options))?;
+        Ok(start.elapsed().as_secs_f64().min(least))
+    })
+}
