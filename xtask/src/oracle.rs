@@ -2,7 +2,7 @@
 //!
 //! Sets of distinct trajectories are bit masks, so the input must be small.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use kc_geom::{Objective, TOLERANCE, Trajectory};
 
@@ -71,7 +71,7 @@ pub fn optimum(lines: &[Trajectory], objective: Objective, k: usize) -> f64 {
     optima(lines, objective).get(k - 1).copied().unwrap_or(0.0)
 }
 
-/// The left side of every bounded hole. The ends must be small whole numbers.
+/// The left side of every bounded hole; exact if the ends are small whole numbers.
 pub fn left_sides(lines: &[Trajectory]) -> BTreeSet<usize> {
     let mut sides = BTreeSet::new();
     for pair in event_times(lines).windows(2) {
@@ -82,6 +82,45 @@ pub fn left_sides(lines: &[Trajectory]) -> BTreeSet<usize> {
         sides.extend(positions.iter().map(left_of).filter(|&side| side != 0));
     }
     sides
+}
+
+/// The least sum with at most 1, 2, …, k clusters over all good sequences, with no pruning.
+///
+/// It reaches about 30 trajectories. Rounding can hide a thin hole, and so only raise a value.
+pub fn best_sequences(lines: &[Trajectory], k: usize) -> Vec<f64> {
+    fn best(
+        lines: &[Trajectory],
+        sides: &BTreeSet<usize>,
+        mask: usize,
+        k: usize,
+        known: &mut HashMap<(usize, usize), f64>,
+    ) -> f64 {
+        if let Some(&value) = known.get(&(mask, k)) {
+            return value;
+        }
+        let mut value = if k == 1 {
+            diameter(&subset(lines, mask))
+        } else {
+            best(lines, sides, mask, k - 1, known)
+        };
+        let lefts: BTreeSet<usize> = sides
+            .iter()
+            .map(|side| side & mask)
+            .filter(|&left| k > 1 && left != 0 && left != mask)
+            .collect();
+        for (left, share) in
+            lefts.into_iter().flat_map(|left| (1..k).map(move |share| (left, share)))
+        {
+            value = value.min(
+                best(lines, sides, left, share, known)
+                    + best(lines, sides, mask ^ left, k - share, known),
+            );
+        }
+        known.insert((mask, k), value);
+        value
+    }
+    let (sides, mut known) = (left_sides(lines), HashMap::new());
+    (1..=k).map(|k| best(lines, &sides, (1 << lines.len()) - 1, k, &mut known)).collect()
 }
 
 /// Whether every two parts are separated by a hole that cuts no part.

@@ -26,8 +26,20 @@ pub fn config(cases: u32) -> Config {
 
 /// Trajectories of one of many shapes, most of them degenerate. Rows may repeat.
 pub fn lines(count: RangeInclusive<usize>) -> impl Strategy<Value = Vec<Trajectory>> {
+    shaped(0..13u8, count)
+}
+
+/// Trajectories on a circle or in clumps, where several splits pay together but none alone.
+pub fn awkward_lines(count: RangeInclusive<usize>) -> impl Strategy<Value = Vec<Trajectory>> {
+    shaped(prop::sample::select(&[4, 10][..]), count)
+}
+
+fn shaped(
+    kinds: impl Strategy<Value = u8>,
+    count: RangeInclusive<usize>,
+) -> impl Strategy<Value = Vec<Trajectory>> {
     let pairs = prop::collection::vec((0.0..1.0, 0.0..1.0), count);
-    (0..13u8, pairs).prop_map(|(kind, pairs)| {
+    (kinds, pairs).prop_map(|(kind, pairs)| {
         pairs.into_iter().map(|(u, v)| shape(kind, u, v).into()).collect()
     })
 }

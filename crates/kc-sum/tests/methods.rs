@@ -2,7 +2,7 @@
 
 use kc_sum::{Control, Error, Instance, Method, Objective, Options, Solution, solve, solve_range};
 use proptest::prelude::*;
-use xtask::oracle::close;
+use xtask::oracle::{self, close};
 use xtask::{properties, samples};
 
 fn with(instance: &Instance, k: usize, method: Method) -> Solution {
@@ -86,6 +86,16 @@ proptest! {
         properties::assert_proven(&instance, &with(&instance, k, Method::Exact));
     }
 
+    /// Pruning rules only come into play beyond the reach of the oracle over all partitions.
+    #[test]
+    fn no_good_sequence_beats_a_bound(lines in prop_oneof![samples::lines(12..=18), samples::awkward_lines(12..=20)]) {
+        let instance = Instance::new(lines).unwrap();
+        for (k, best) in (1..).zip(oracle::best_sequences(instance.distinct(), 5)) {
+            let solution = with(&instance, k, Method::Exact);
+            prop_assert!(solution.is_optimal() && solution.lower_bound() <= best * (1.0 + 1e-14), "k = {k}");
+        }
+    }
+
     #[test]
     fn every_budget_is_honest(lines in samples::lines(2..=10), k in 2..6usize, work in 0..22u32) {
         let instance = Instance::new(lines).unwrap();
@@ -113,9 +123,9 @@ proptest! {
 
     /// Large enough for blocks to form. For two clusters the best chain is the optimum.
     #[test]
-    fn blocks_lose_nothing(lines in samples::lines(60..=130), k in 2..4usize) {
+    fn blocks_lose_nothing(lines in prop_oneof![samples::lines(50..=90), samples::awkward_lines(50..=70)], k in 2..4usize) {
         let instance = Instance::new(lines).unwrap();
-        let (auto, chain) = (with(&instance, k, Method::Auto), with(&instance, k, Method::Chain));
+        let (auto, chain) = (solve(&instance, k, &limited(200_000_000)).unwrap(), with(&instance, k, Method::Chain));
         prop_assert!(auto.lower_bound() <= chain.value() && auto.value() <= chain.value() * (1.0 + 1e-9));
         let witness = Instance::new(properties::witness(&instance, &auto)).unwrap();
         prop_assert!(auto.lower_bound() <= with(&witness, k, Method::Chain).value() * (1.0 + 1e-14));

@@ -17,6 +17,8 @@ use super::price::{Priced, price, union};
 
 /// The search gives up on sets with more outline members than this.
 const MOST_VERTICES: usize = 1200;
+/// How many of a set's largest holes have their savings measured.
+const MEASURED: usize = 8;
 /// The bytes that remembered sets may take, and likewise the sets on the current path.
 const MEMORY: usize = 150 << 20;
 
@@ -110,11 +112,8 @@ impl Sequences {
         while sets.len() < k {
             let mut best = (0.0, None);
             for (index, set) in sets.iter().enumerate().filter(|(_, set)| set.count > 1) {
-                for cut in self.cuts(set, meter)?.iter().take(8) {
-                    let left = set.side(cut, true);
-                    let sides = [self.set(&set.members ^ &left, meter)?, self.set(left, meter)?];
-                    let saving =
-                        set.span.diameter() - sides[0].span.diameter() - sides[1].span.diameter();
+                for cut in self.cuts(set, meter)?.iter().take(MEASURED) {
+                    let (saving, sides) = self.split(set, cut, meter)?;
                     if saving > best.0 {
                         best = (saving, Some((index, sides)));
                     }
@@ -124,6 +123,24 @@ impl Sequences {
             sets.splice(index..=index, sides);
         }
         Ok(sets.iter().map(|set| Span::clone(&set.span)).collect())
+    }
+
+    /// The two sides of a cut, and what making them clusters saves. They may overlap, so the saving
+    /// can be less than the hole's area.
+    fn split(
+        &mut self,
+        set: &Set,
+        cut: &Cut,
+        meter: &mut Meter,
+    ) -> Result<(f64, [Rc<Set>; 2]), Stop> {
+        let left = set.side(cut, true);
+        let sides = [self.set(&set.members ^ &left, meter)?, self.set(left, meter)?];
+        Ok((
+            set.span.diameter() * (1.0 - ROUNDING)
+                - sides[0].span.diameter()
+                - sides[1].span.diameter(),
+            sides,
+        ))
     }
 
     fn whole(&mut self, meter: &mut Meter) -> Result<Rc<Set>, Stop> {
@@ -248,23 +265,32 @@ impl Sequences {
         if self.on_path > MEMORY {
             return Err(Stop);
         }
-        let diameter = set.span.diameter();
-        for (rank, cut) in cuts.iter().enumerate() {
+        // A cluster that covers a hole could be cut there for the price, and would save at least
+        // what the whole set does. So covering it costs the difference on top of the priced bound.
+        let by_price = priced.floor * (1.0 - SLACK) - self.price * k as f64;
+        let mut if_covered = Vec::new();
+        for cut in cuts.iter().take(MEASURED) {
+            if_covered.push(by_price + self.split(set, cut, meter)?.0 - self.price);
+        }
+        let forced = if_covered.iter().position(|&bound| bound >= cutoff);
+        let mut bound = by_price.max(self.bound(set, k));
+        for (rank, cut) in cuts.iter().enumerate().skip(forced.unwrap_or(0)) {
             let cutoff = best.as_ref().map_or(cutoff, |plan| plan.cost);
             let uncovered = &cuts[rank..][..most_uncovered(k).min(cuts.len() - rank)];
             meter.spend(20 + uncovered.len() + 4 * set.count)?;
-            let by_holes =
-                diameter * (1.0 - ROUNDING) - uncovered.iter().map(|cut| cut.area).sum::<f64>();
-            // A cluster that covers the largest hole could be cut there for the price.
-            let regret =
-                if rank > 0 { cuts[0].area - self.price - ROUNDING * diameter } else { 0.0 };
-            let by_price = priced.floor * (1.0 - SLACK) - self.price * k as f64 + regret.max(0.0);
-            if by_holes.max(by_price).max(self.bound(set, k)) >= cutoff {
+            if forced.is_none() {
+                bound = bound.max(
+                    set.span.diameter() * (1.0 - ROUNDING)
+                        - uncovered.iter().map(|cut| cut.area).sum::<f64>(),
+                );
+            }
+            if bound >= cutoff {
                 break;
             }
             if let Some(plan) = self.try_cut(set, priced, cut, k, cutoff, meter)? {
                 *best = Some(plan);
             }
+            bound = if_covered.get(rank).map_or(bound, |covered| covered.max(bound));
         }
         self.on_path -= bytes(cuts);
         Ok(())
