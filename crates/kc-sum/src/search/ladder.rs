@@ -3,13 +3,10 @@
 use std::rc::Rc;
 
 use kc_geom::Span;
-use kc_geom::engine::{Best, MARGIN, Meter, Stop, Tree};
+use kc_geom::engine::{Best, Meter, Stop, Tree};
 
 use super::blocks::reduce;
-use super::price::{price, union};
-
-/// The share of a priced total that a bound gives up for rounding.
-pub(super) const SLACK: f64 = MARGIN / 10.0;
+use super::price::{price, union, unpriced};
 
 /// What is known at one price.
 #[derive(Clone)]
@@ -130,7 +127,7 @@ impl Ladder {
 }
 
 fn bound(rung: &Rung, k: usize) -> f64 {
-    rung.floor.map_or(f64::MIN, |floor| floor * (1.0 - SLACK) - rung.price * k as f64)
+    rung.floor.map_or(f64::MIN, |floor| unpriced(floor, rung.price, k))
 }
 
 fn report(rung: &Rung, best: &mut Best, meter: &Meter) {

@@ -11,6 +11,7 @@ mod local;
 mod price;
 mod proof;
 mod sequences;
+mod set;
 
 use kc_geom::engine::{Best, Meter, Stop, Tree, is_one_dimensional, sites, spans_of};
 use kc_geom::{Instance, Objective, Solution, Span};

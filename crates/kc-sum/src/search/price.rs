@@ -7,15 +7,18 @@
 
 use std::cmp::Ordering;
 
-use kc_geom::engine::{Meter, ROUNDING, Site, Stop};
+use kc_geom::engine::{MARGIN, Meter, ROUNDING, Site, Stop};
 use kc_geom::predicates::orientation;
 use kc_geom::{Span, Trajectory};
 use multiversion::multiversion;
 
 /// The most outline members, over all items, that are priced at once. Memory is quadratic.
 pub(super) const MOST_VERTICES: usize = 3200;
+/// The share of a priced total that a bound gives up for rounding.
+pub(super) const SLACK: f64 = MARGIN / 10.0;
 
 pub(super) struct Priced {
+    pub price: f64,
     /// No clustering of the items costs less, prices included.
     pub floor: f64,
     /// Each item's part of the floor. Those on one side of a hole sum to a floor for that side.
@@ -24,11 +27,22 @@ pub(super) struct Priced {
     pub parts: Vec<Vec<usize>>,
 }
 
+impl Priced {
+    /// No clustering with at most k clusters costs less, prices excluded.
+    pub fn bound(&self, k: usize) -> f64 {
+        unpriced(self.floor, self.price, k)
+    }
+}
+
+pub(super) fn unpriced(floor: f64, price: f64, k: usize) -> f64 {
+    floor * (1.0 - SLACK) - price * k as f64
+}
+
 /// Takes O(v² log v) time in practice, and O(v³) at worst, for v outline members.
 pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Priced, Stop> {
     if let [item] = items {
         let floor = item.diameter() + price;
-        return Ok(Priced { floor, shares: vec![floor], parts: vec![vec![0]] });
+        return Ok(Priced { price, floor, shares: vec![floor], parts: vec![vec![0]] });
     }
     let mut solver = Solver::new(items);
     let mut shares = vec![0.0; items.len()];
@@ -65,7 +79,7 @@ pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Pr
     if cost > floor * (1.0 + 2.0 * ROUNDING) {
         parts = (0..items.len()).map(|item| vec![item]).collect();
     }
-    Ok(Priced { floor: floor.min(cost), shares, parts })
+    Ok(Priced { price, floor: floor.min(cost), shares, parts })
 }
 
 pub(super) fn union<'a>(spans: impl IntoIterator<Item = &'a Span>) -> Span {

@@ -7,7 +7,8 @@
 use kc_geom::engine::{Best, Growing, Meter, Site, Stop, Tree, grow};
 use kc_geom::{Objective, Span};
 
-use super::ladder::{Ladder, Rung, SLACK};
+use super::ladder::{Ladder, Rung};
+use super::price::SLACK;
 use super::sequences::Sequences;
 
 /// How many misfits join the subset at a time.

@@ -3,7 +3,6 @@
 //! The optimum of a set is its diameter, or the optima of the two sides of an uncovered hole. The
 //! holes are tried in order of area, each as the largest uncovered one.
 
-use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -12,8 +11,8 @@ use kc_arrangement::engine::{Cut, Cuts, most_uncovered};
 use kc_geom::Span;
 use kc_geom::engine::{Meter, ROUNDING, Stop};
 
-use super::ladder::SLACK;
-use super::price::{Priced, price, union};
+use super::price::Priced;
+use super::set::{Plan, Set};
 
 /// The search gives up on sets with more outline members than this.
 const MOST_VERTICES: usize = 1200;
@@ -22,49 +21,18 @@ const MEASURED: usize = 8;
 /// The bytes that remembered sets may take, and likewise the sets on the current path.
 const MEMORY: usize = 150 << 20;
 
-/// A clustering of a set, and its cost.
-#[derive(Clone)]
-pub(super) struct Plan {
-    pub cost: f64,
-    pub parts: Vec<Rc<Span>>,
-}
-
-impl Plan {
-    pub fn spans(&self) -> Vec<Span> {
-        self.parts.iter().map(|part| Span::clone(part)).collect()
-    }
-}
-
-/// A set of items and what is known about it.
-struct Set {
-    members: FixedBitSet,
-    count: usize,
-    span: Rc<Span>,
-    priced: OnceCell<Priced>,
-    cuts: OnceCell<Vec<Cut>>,
-    /// For each number of clusters tried: a lower bound, and the plan if that is the optimum.
-    known: RefCell<Vec<(usize, f64, Option<Plan>)>>,
-}
-
-impl Set {
-    /// The members on one side of one of its cuts.
-    fn side(&self, cut: &Cut, left: bool) -> FixedBitSet {
-        let mut side = FixedBitSet::with_capacity(self.members.len());
-        side.extend(
-            self.members
-                .ones()
-                .enumerate()
-                .filter(|&(place, _)| cut.left.contains(place) == left)
-                .map(|(_, item)| item),
-        );
-        side
-    }
+/// A clustering with at most `k` clusters and a cost below `cutoff` is wanted.
+#[derive(Clone, Copy)]
+struct Goal {
+    k: usize,
+    cutoff: f64,
+    /// A price per cluster from which to start the bounds. Any price is valid.
+    hint: f64,
 }
 
 pub(super) struct Sequences {
-    items: Vec<Rc<Span>>,
-    /// The price per cluster that the bounds use. Any price is valid.
-    price: f64,
+    items: Vec<Span>,
+    hint: f64,
     sets: HashMap<FixedBitSet, Rc<Set>>,
     /// The sets from before the last items were added, and the number of items then.
     earlier: (HashMap<FixedBitSet, Rc<Set>>, usize),
@@ -73,10 +41,10 @@ pub(super) struct Sequences {
 }
 
 impl Sequences {
-    pub fn new(price: f64) -> Self {
+    pub fn new(hint: f64) -> Self {
         Self {
             items: Vec::new(),
-            price,
+            hint,
             sets: HashMap::new(),
             earlier: Default::default(),
             remembered: 0,
@@ -88,7 +56,7 @@ impl Sequences {
     pub fn add(&mut self, items: impl IntoIterator<Item = Span>) {
         self.earlier = (std::mem::take(&mut self.sets), self.items.len());
         self.remembered = 0;
-        self.items.extend(items.into_iter().map(Rc::new));
+        self.items.extend(items);
     }
 
     /// Sets `best` to the optimum of all items with at most k clusters, if that is below `cutoff`.
@@ -103,7 +71,7 @@ impl Sequences {
     ) -> Result<(), Stop> {
         let whole = self.whole(meter)?;
         self.on_path = 0;
-        self.solve(&whole, k, cutoff, best, meter)
+        self.solve(&whole, Goal { k, cutoff, hint: self.hint }, best, meter)
     }
 
     /// A first plan: the best split at one of the largest holes, k − 1 times.
@@ -153,84 +121,47 @@ impl Sequences {
     }
 
     fn set(&mut self, members: FixedBitSet, meter: &mut Meter) -> Result<Rc<Set>, Stop> {
-        meter.spend(60)?;
+        meter.spend(100)?;
         if let Some(set) = self.sets.get(&members) {
             return Ok(set.clone());
         }
         if self.remembered > MEMORY {
             (self.sets, self.earlier, self.remembered) = Default::default();
         }
+        let set = Rc::new(Set::new(members, &self.items));
         let mut older = FixedBitSet::with_capacity(self.earlier.1);
-        older.extend(members.ones().take_while(|&item| item < self.earlier.1));
-        let inherit = |set: &Rc<Set>| {
-            set.known.borrow().iter().map(|&(k, bound, _)| (k, bound, None)).collect()
-        };
-        let known = RefCell::new(self.earlier.0.get(&older).map_or_else(Vec::new, inherit));
-        let span = Rc::new(union(self.spans(&members)));
-        let count = members.count_ones(..);
-        meter.spend(400 + 60 * count)?;
-        self.remembered += 700 + 32 * span.side_count() + 64 * count;
-        let set = Rc::new(Set {
-            members: members.clone(),
-            count,
-            span,
-            priced: OnceCell::new(),
-            cuts: OnceCell::new(),
-            known,
-        });
-        self.sets.insert(members, set.clone());
-        Ok(set)
-    }
-
-    fn spans<'a>(&'a self, members: &'a FixedBitSet) -> impl Iterator<Item = &'a Span> {
-        members.ones().map(|item| &*self.items[item])
-    }
-
-    fn priced<'a>(&self, set: &'a Set, meter: &mut Meter) -> Result<&'a Priced, Stop> {
-        if let Some(priced) = set.priced.get() {
-            return Ok(priced);
+        older.extend(set.members.ones().take_while(|&item| item < self.earlier.1));
+        if let Some(older) = self.earlier.0.get(&older) {
+            set.known
+                .borrow_mut()
+                .extend(older.known.borrow().iter().map(|&(k, bound, _)| (k, bound, None)));
         }
-        let priced = price(&self.spans(&set.members).collect::<Vec<_>>(), self.price, meter)?;
-        Ok(set.priced.get_or_init(|| Priced { parts: Vec::new(), ..priced }))
+        meter.spend(600 + 60 * set.count)?;
+        self.remembered += 700 + 32 * set.span.side_count() + 24 * set.count;
+        self.sets.insert(set.members.clone(), set.clone());
+        Ok(set)
     }
 
     fn cuts<'a>(&mut self, set: &'a Set, meter: &mut Meter) -> Result<&'a [Cut], Stop> {
         if let Some(cuts) = set.cuts.get() {
             return Ok(cuts);
         }
-        let cuts = Cuts::new(self.spans(&set.members), meter)?.ok_or(Stop)?.cuts;
+        let cuts =
+            Cuts::new(set.members.ones().map(|item| &self.items[item]), meter)?.ok_or(Stop)?.cuts;
         self.remembered += bytes(&cuts);
         Ok(set.cuts.get_or_init(|| cuts))
-    }
-
-    /// What is known without further work: a lower bound for at most k clusters.
-    fn bound(&self, set: &Set, k: usize) -> f64 {
-        if k == 1 {
-            return set.span.diameter();
-        }
-        let priced = set.priced.get().map_or(0.0, |priced| self.unpriced(priced.floor, k));
-        set.known
-            .borrow()
-            .iter()
-            .filter(|known| known.0 >= k)
-            .fold(priced, |bound, known| bound.max(known.1))
-    }
-
-    fn unpriced(&self, floor: f64, k: usize) -> f64 {
-        (floor * (1.0 - SLACK) - self.price * k as f64).max(0.0)
     }
 
     fn solve(
         &mut self,
         set: &Set,
-        k: usize,
-        cutoff: f64,
+        goal: Goal,
         best: &mut Option<Plan>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        meter.spend(40)?;
-        let k = k.min(set.count);
-        if self.bound(set, k) >= cutoff {
+        meter.spend(60)?;
+        let (k, cutoff) = (goal.k.min(set.count), goal.cutoff);
+        if set.bound(k) >= cutoff {
             return Ok(());
         }
         if let Some((.., Some(plan))) = set.known.borrow().iter().find(|known| known.0 == k) {
@@ -240,9 +171,9 @@ impl Sequences {
         let cost = set.span.diameter();
         *best = (cost < cutoff).then(|| Plan { cost, parts: vec![set.span.clone()] });
         if k > 1 {
-            let floor = self.priced(set, meter)?.floor;
-            if self.unpriced(floor, k) < cutoff {
-                self.try_holes(set, k, cutoff, best, meter)?;
+            let priced = set.price_for(&self.items, k, cutoff.min(cost), goal.hint, meter)?;
+            if priced.bound(k) < cutoff {
+                self.try_holes(set, &priced, Goal { k, cutoff, hint: priced.price }, best, meter)?;
             }
             let mut known = set.known.borrow_mut();
             known.retain(|known| known.0 != k);
@@ -255,90 +186,93 @@ impl Sequences {
     fn try_holes(
         &mut self,
         set: &Set,
-        k: usize,
-        cutoff: f64,
+        priced: &Priced,
+        mut goal: Goal,
         best: &mut Option<Plan>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let (priced, cuts) = (self.priced(set, meter)?, self.cuts(set, meter)?);
+        let cuts = self.cuts(set, meter)?;
         self.on_path += bytes(cuts);
         if self.on_path > MEMORY {
             return Err(Stop);
         }
         // A cluster that covers a hole could be cut there for the price, and would save at least
         // what the whole set does. So covering it costs the difference on top of the priced bound.
-        let by_price = priced.floor * (1.0 - SLACK) - self.price * k as f64;
         let mut if_covered = Vec::new();
         for cut in cuts.iter().take(MEASURED) {
-            if_covered.push(by_price + self.split(set, cut, meter)?.0 - self.price);
+            if_covered.push(priced.bound(goal.k + 1) + self.split(set, cut, meter)?.0);
         }
-        let forced = if_covered.iter().position(|&bound| bound >= cutoff);
-        let mut bound = by_price.max(self.bound(set, k));
+        let forced = if_covered.iter().position(|&bound| bound >= goal.cutoff);
+        let mut bound = set.bound(goal.k);
         for (rank, cut) in cuts.iter().enumerate().skip(forced.unwrap_or(0)) {
-            let cutoff = best.as_ref().map_or(cutoff, |plan| plan.cost);
-            let uncovered = &cuts[rank..][..most_uncovered(k).min(cuts.len() - rank)];
-            meter.spend(20 + uncovered.len() + 4 * set.count)?;
+            goal.cutoff = best.as_ref().map_or(goal.cutoff, |plan| plan.cost);
+            let uncovered = &cuts[rank..][..most_uncovered(goal.k).min(cuts.len() - rank)];
+            meter.spend(50 + uncovered.len() + 4 * set.count)?;
             if forced.is_none() {
                 bound = bound.max(
                     set.span.diameter() * (1.0 - ROUNDING)
                         - uncovered.iter().map(|cut| cut.area).sum::<f64>(),
                 );
             }
-            if bound >= cutoff {
+            if bound >= goal.cutoff {
                 break;
             }
-            if let Some(plan) = self.try_cut(set, priced, cut, k, cutoff, meter)? {
-                *best = Some(plan);
-            }
+            self.try_cut(set, priced, cut, goal, best, meter)?;
             bound = if_covered.get(rank).map_or(bound, |covered| covered.max(bound));
         }
         self.on_path -= bytes(cuts);
         Ok(())
     }
 
-    /// The best plan below `cutoff` that leaves this hole uncovered.
+    /// Replaces `best` with any better plan that leaves this hole uncovered.
     fn try_cut(
         &mut self,
         set: &Set,
         priced: &Priced,
         cut: &Cut,
-        k: usize,
-        mut cutoff: f64,
+        mut goal: Goal,
+        best: &mut Option<Plan>,
         meter: &mut Meter,
-    ) -> Result<Option<Plan>, Stop> {
+    ) -> Result<(), Stop> {
         let left_is_smaller = 2 * cut.left.count_ones(..) <= set.count;
-        let small = set.side(cut, left_is_smaller);
+        let small = self.set(set.side(cut, left_is_smaller), meter)?;
         let shares = priced
             .shares
             .iter()
             .enumerate()
-            .filter(|&(place, _)| cut.left.contains(place) != left_is_smaller);
-        let large_shares = shares.map(|(_, share)| share).sum::<f64>() - SLACK * priced.floor;
-        let (large, small) = (&set.members ^ &small, self.set(small, meter)?);
-        let mut large_set = None;
-        let mut best = None;
-        for small_k in 1..=small.count.min(k - 1) {
-            let large_k = k - small_k;
-            let by_shares = self.unpriced(large_shares, large_k);
-            if self.bound(&small, small_k) + by_shares >= cutoff {
+            .filter(|&(place, _)| cut.left.contains(place) == left_is_smaller);
+        let small_shares: f64 = shares.map(|(_, share)| share).sum();
+        for k in 1..=small.count.min(goal.k - 1) {
+            let by_shares = priced.bound(goal.k - k) - small_shares;
+            if small.bound(k) + by_shares.max(0.0) >= goal.cutoff {
                 continue;
             }
-            let large = match &large_set {
-                Some(set) => set,
-                None => large_set.insert(self.set(large.clone(), meter)?),
-            };
-            let rest = self.bound(large, large_k).max(by_shares);
+            let large = self.set(&set.members ^ &small.members, meter)?;
+            // The side with fewer clusters is the easier, and its optimum is a tight cutoff for the other.
+            let mut sides = [(&small, k, 0.0), (&large, goal.k - k, by_shares)];
+            sides.sort_by_key(|&(side, k, _)| if k >= side.count { 0 } else { k });
+            let [(easy, easy_k, easy_bound), (hard, hard_k, hard_bound)] = sides;
+            let room = goal.cutoff - easy.bound(easy_k).max(easy_bound);
+            if (2..easy.count).contains(&easy_k) && hard.bound(hard_k) < room {
+                hard.price_for(&self.items, hard_k, room, goal.hint, meter)?;
+            }
             let (mut first, mut second) = (None, None);
-            self.solve(&small, small_k, cutoff - rest, &mut first, meter)?;
+            let cutoff = goal.cutoff - hard.bound(hard_k).max(hard_bound);
+            self.solve(easy, Goal { k: easy_k, cutoff, ..goal }, &mut first, meter)?;
             let Some(first) = first else { continue };
-            self.solve(large, large_k, cutoff - first.cost, &mut second, meter)?;
-            let Some(second) = second else { continue };
-            if first.cost + second.cost < cutoff {
-                cutoff = first.cost + second.cost;
-                best = Some(Plan { cost: cutoff, parts: [first.parts, second.parts].concat() });
+            self.solve(
+                hard,
+                Goal { k: hard_k, cutoff: goal.cutoff - first.cost, ..goal },
+                &mut second,
+                meter,
+            )?;
+            if let Some(second) = second.filter(|second| first.cost + second.cost < goal.cutoff) {
+                goal.cutoff = first.cost + second.cost;
+                *best =
+                    Some(Plan { cost: goal.cutoff, parts: [first.parts, second.parts].concat() });
             }
         }
-        Ok(best)
+        Ok(())
     }
 }
 
