@@ -4,7 +4,7 @@ use kc_geom::engine::{self, Meter, ROUNDING, Stop, forced, is_one_dimensional, s
 use kc_geom::{Error, Instance, Objective, Solution, Span, Trajectory};
 
 use crate::greedy::{RATIO, check_diameter, partition};
-use crate::search::{Searcher, close_gap};
+use crate::search::{Searcher, area, close_gap};
 use crate::solve::{BUDGET, start};
 use crate::{Method, Options, line};
 
@@ -115,6 +115,12 @@ impl<'a> Count<'a> {
 
     /// Bisects over k, again and again with more work for each k.
     fn narrow(&mut self, searcher: &Searcher, meter: &mut Meter) -> Result<(), Stop> {
+        if self.necessary < self.spans.len() {
+            let (necessary, witness) = area::necessary(self.lines, self.limit, meter);
+            if necessary > self.necessary {
+                (self.necessary, self.witness) = (necessary, witness);
+            }
+        }
         let mut effort: u64 = 1_000_000;
         loop {
             let (mut low, mut ran_out) = (self.necessary, false);

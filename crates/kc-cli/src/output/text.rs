@@ -31,6 +31,9 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> Result<()> {
         write_range(&outcome.solutions, out)?;
     } else {
         write_clusters(data, solution, out)?;
+        if let Some(fewest) = &outcome.fewest {
+            writeln!(out, "\n{}", count_verdict(fewest, solution.k()))?;
+        }
         writeln!(
             out,
             "\nvalue        {}\nlower bound  {}",
@@ -38,9 +41,6 @@ pub fn write(outcome: &Outcome, out: &mut impl Write) -> Result<()> {
             number(solution.lower_bound())
         )?;
         writeln!(out, "{}", verdict(solution))?;
-    }
-    if let Some(fewest) = &outcome.fewest {
-        writeln!(out, "{}", count_verdict(fewest, solution.k()))?;
     }
     write_fit(&data.about, out)
 }
@@ -128,7 +128,7 @@ fn write_range(solutions: &[Solution], out: &mut impl Write) -> Result<()> {
 fn gap(solution: &Solution) -> Option<String> {
     let percent = 100.0 * (solution.value() / solution.lower_bound() - 1.0);
     let step = 10f64.powf(percent.log10().floor() - 2.0);
-    percent.is_finite().then(|| format!("{}%", digits((percent / step).ceil() * step, 3)))
+    percent.is_finite().then(|| format!("{}%", digits((percent / step - 1e-6).ceil() * step, 3)))
 }
 
 pub fn verdict(solution: &Solution) -> String {

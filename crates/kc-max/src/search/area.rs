@@ -8,20 +8,45 @@ use kc_geom::Trajectory;
 use kc_geom::engine::{Best, MARGIN, Meter};
 use rayon::prelude::*;
 
+/// The greatest area over the squared diameter, with room for rounding.
+const RATIO: f64 = 1.5 * (1.0 + MARGIN);
+
+/// Raises the bound on the diameter for `best.k` clusters.
 pub(super) fn raise_bound(lines: &[Trajectory], best: &mut Best, meter: &Meter) {
+    let k = best.k as f64;
+    let (bound, members) = best_grid(lines, best.value, meter, |side, cells| {
+        side * ((cells / (RATIO * k)).sqrt() - 2.0)
+    });
+    best.raise(bound, || members, meter);
+}
+
+/// A number of clusters that a diameter of at most `limit` needs, and its witness.
+pub(crate) fn necessary(lines: &[Trajectory], limit: f64, meter: &Meter) -> (usize, Vec<u32>) {
+    let (count, members) = best_grid(lines, limit, meter, |side, cells| {
+        cells / (RATIO * (limit / side + 2.0).powi(2))
+    });
+    (count.ceil() as usize, members)
+}
+
+/// Halves the cells for as long as the bound from their side and their number rises.
+fn best_grid(
+    lines: &[Trajectory],
+    diameter: f64,
+    meter: &Meter,
+    bound: impl Fn(f64, f64) -> f64,
+) -> (f64, Vec<u32>) {
     // Dividing by a power of two is exact, and a witness meets the same grids again.
-    let mut side = f64::from_bits((best.value / 8.0).to_bits() & (0x7ff << 52));
-    let mut previous = 0.0;
-    while !meter.is_interrupted() {
+    let mut side = f64::from_bits((diameter / 8.0).to_bits() & (0x7ff << 52));
+    let mut best = (0.0, Vec::new());
+    while (1e-150..1e150).contains(&side) && !meter.is_interrupted() {
         let members = one_from_each_cell(lines, side);
-        let bound =
-            side * ((members.len() as f64 / (1.5 * best.k as f64)).sqrt() * (1.0 - MARGIN) - 2.0);
-        if bound <= previous {
-            return;
+        let found = bound(side, members.len() as f64);
+        if found <= 1.01 * best.0 {
+            break;
         }
-        best.raise(bound, || members, meter);
-        (previous, side) = (bound, side / 2.0);
+        (best, side) = ((found, members), side / 2.0);
     }
+    best
 }
 
 fn one_from_each_cell(lines: &[Trajectory], side: f64) -> Vec<u32> {
@@ -62,5 +87,9 @@ mod tests {
         best.offer(vec![Span::new(&lines)], &meter);
         raise_bound(&lines, &mut best, &meter);
         assert!(0.98 * best.value < best.bound && best.bound < best.value, "{best:?}");
+        assert_eq!(
+            [1.0, 0.95].map(|share| necessary(&lines, share * best.value, &meter).0),
+            [1, 2]
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! `auto` and `exact`: a local search lowers the value while a complete search raises the bound.
 
-mod area;
+pub(crate) mod area;
 mod decide;
 mod growths;
 mod improver;
@@ -83,6 +83,8 @@ pub(crate) fn close_gap(
     goal: Option<f64>,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
+    // With very many clusters, the first turn alone would overrun a budget.
+    meter.spend(50_000 * best.k.saturating_sub(MANY))?;
     let mut improver = Improver::new(tree, best, goal);
     let mut prover = Prover::new(tree, lines, best, goal);
     let start = meter.spent();
