@@ -36,15 +36,17 @@ fn best_grid(
     bound: impl Fn(f64, f64) -> f64,
 ) -> (f64, Vec<u32>) {
     // Dividing by a power of two is exact, and a witness meets the same grids again.
-    let mut side = f64::from_bits((diameter / 8.0).to_bits() & (0x7ff << 52));
+    let mut side = f64::from_bits((diameter / 2.0).to_bits() & (0x7ff << 52));
     let mut best = (0.0, Vec::new());
-    while (1e-150..1e150).contains(&side) && !meter.is_interrupted() {
+    while side > diameter * 1e-4 && side > 1e-150 && !meter.is_interrupted() {
         let members = one_from_each_cell(lines, side);
         let found = bound(side, members.len() as f64);
-        if found <= 1.01 * best.0 {
+        if found > 1.01 * best.0 {
+            best = (found, members);
+        } else if best.0 > 0.0 || side < diameter / 8.0 {
             break;
         }
-        (best, side) = ((found, members), side / 2.0);
+        side /= 2.0;
     }
     best
 }
