@@ -226,6 +226,24 @@ impl Grower<'_> {
         Ok(self.blocks.len() < count)
     }
 
+    /// Up to `count` loose trajectories with the least growths, if those are small enough to matter.
+    fn nearest(&mut self, block: &Span, count: usize) -> Result<Vec<Site>, Stop> {
+        let mut near: Vec<(f64, Site)> = Vec::new();
+        // Widening step by step keeps a dense group further off from being scanned.
+        let mut prices = 1.5;
+        while near.len() < count && prices < count as f64 / 3.0 {
+            let reach = self.price * prices;
+            let sites = self.loose(self.tree.root(), |node| block.least_growth(self.tree.bounds(node)) <= reach);
+            self.meter.spend(3000 + 50 * sites.len())?;
+            near = sites.into_iter().map(|site| (block.growth(site.line), site)).filter(|entry| entry.0 <= reach).collect();
+            prices *= 2.0;
+        }
+        if near.len() > count {
+            near.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
+        }
+        Ok(near.iter().take(count).map(|entry| entry.1).collect())
+    }
+
     /// Looks for several trajectories that can join together though none can alone.
     fn leap(&mut self, block: &Span, grown: usize) -> Result<Option<Span>, Stop> {
         for count in [48, 192, 768] {
@@ -237,20 +255,7 @@ impl Grower<'_> {
             {
                 break;
             }
-            let reach = self.price * count as f64 / 4.0;
-            let near = self.loose(self.tree.root(), |node| {
-                block.least_growth(self.tree.bounds(node)) <= reach
-            });
-            self.meter.spend(1000 + 60 * near.len())?;
-            let mut near: Vec<(f64, Site)> = near
-                .into_iter()
-                .map(|site| (block.growth(site.line), site))
-                .filter(|entry| entry.0 <= reach)
-                .collect();
-            if near.len() > count {
-                near.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
-            }
-            let sites: Vec<Site> = near.iter().take(count).map(|entry| entry.1).collect();
+            let sites = self.nearest(block, count)?;
             if let Some(larger) = self.price_with(Some(block), &sites)? {
                 return Ok(Some(larger));
             }
