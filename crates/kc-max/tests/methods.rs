@@ -160,6 +160,15 @@ proptest! {
         prop_assert!(solutions.is_sorted_by(|a, b| b.value() <= a.value() * (1.0 + 1e-12) && b.lower_bound() <= a.lower_bound() * (1.0 + 1e-12)));
     }
 
+    /// Proofs this long restart and split. Each image is searched differently, and all must agree.
+    #[test]
+    fn long_proofs_agree(seed in 0..10_000u64, k in 5..8usize) {
+        let instance = samples::groups(150, seed);
+        let reversed = Instance::new(instance.rows().map(|line| (-line.x1(), -line.x0()))).unwrap();
+        let (a, b) = (with(&instance, k, Method::Exact), with(&reversed, k, Method::Exact));
+        prop_assert!(a.is_optimal() && close(a.value(), b.value()));
+    }
+
     /// Beyond the reach of the oracle, a plain search with none of the pruning is the check.
     #[test]
     fn nothing_beats_a_proven_value(lines in samples::lines(15..=26), k in 2..6usize) {

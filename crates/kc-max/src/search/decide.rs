@@ -52,6 +52,8 @@ pub(super) struct Decider {
     /// The first `depth` are applied. The rest are kept for their memory.
     frames: Vec<Frame>,
     depth: usize,
+    /// The frames that mark out this search's part after a split. Restarts keep them.
+    fixed: usize,
     /// The latest frame of each open cluster.
     clusters: Vec<usize>,
     /// For each cluster, the depths whose item is refuted in it.
@@ -74,6 +76,7 @@ impl Decider {
             items: Vec::new(),
             frames: Vec::new(),
             depth: 0,
+            fixed: 0,
             clusters: Vec::new(),
             refuted: vec![Vec::new(); k],
             conflict: FixedBitSet::new(),
@@ -115,12 +118,32 @@ impl Decider {
         self.replay(depth);
     }
 
-    /// Starts again after a refutation, with only the items that it needed.
+    /// Starts again after a refutation, with the items that mattered most to it.
     pub fn raise_limit(&mut self, limit: f64) {
         self.rewind();
         self.items.retain(|item| item.used);
-        (self.limit, self.failures, self.restart_at) = (limit, 0, RESTARTS.0);
+        self.items.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        self.items.truncate((self.items.len() / 3).max(8 * self.k));
+        (self.limit, self.failures, self.restart_at, self.fixed) = (limit, 0, RESTARTS.0, 0);
         self.restart();
+    }
+
+    /// Hands the shallowest untried options to a new search. Together the two cover what this did.
+    pub fn split(&mut self) -> Option<Self> {
+        let at = self.frames[..self.depth]
+            .iter()
+            .position(|frame| frame.tried + 1 < frame.options.len())?;
+        self.fixed = at + 1;
+        let mut other = self.clone();
+        let frame = &mut self.frames[at];
+        frame.options.truncate(frame.tried + 1);
+        // The other search takes this option as refuted, for reasons that it cannot know.
+        other.rewind();
+        other.frames[at].tried += 1;
+        other.frames[at].conflict.insert_range(..at);
+        other.failed = false;
+        other.replay(at + 1);
+        Some(other)
     }
 
     /// Searches until the subset is clustered, or until that is proven impossible (`None`).
@@ -132,7 +155,7 @@ impl Decider {
                 if !self.backjump() {
                     return Ok(None);
                 }
-                if self.failures >= self.restart_at {
+                if self.failures >= self.restart_at && self.depth >= self.fixed {
                     self.restart_at = self.failures * RESTARTS.1;
                     self.restart();
                     continue;
@@ -159,8 +182,10 @@ impl Decider {
         self.rewind();
         self.failed = false;
         for item in &mut self.items {
-            (item.used, item.weight) = (false, 0.8 + 0.2 * item.weight);
+            item.used &= self.fixed > 0;
+            item.weight = 0.8 + 0.2 * item.weight;
         }
+        self.replay(self.fixed);
     }
 
     /// Undoes every frame, and returns how many there were.
@@ -206,14 +231,16 @@ impl Decider {
             *work += 4 + takes.len();
         }
         *work += 2 * self.items.len();
-        // Items with one option or none come first. The rest compare by room over root of weight.
+        // Items with one option or none come first, the tightest first. The rest compare by their
+        // room over the root of their weight.
         let mut best = (u32::MAX, 1.0, 1.0, None);
         for (index, (item, &(count, room))) in self.items.iter().zip(&self.tally).enumerate() {
             let class = if item.covered { u32::MAX } else { count.min(2) };
+            let weight = if class == 1 { 1.0 } else { item.weight };
             if class < best.0
-                || class == best.0 && !item.covered && room * room * best.2 < best.1 * item.weight
+                || class == best.0 && !item.covered && room * room * best.2 < best.1 * weight
             {
-                best = (class, room * room, item.weight, Some(index));
+                best = (class, room * room, weight, Some(index));
             }
         }
         best.3
@@ -378,3 +405,6 @@ impl Decider {
         false
     }
 }
+
+#[cfg(test)]
+mod tests;

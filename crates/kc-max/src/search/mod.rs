@@ -19,6 +19,8 @@ use prover::Prover;
 
 /// The work after which a proof looks unlikely enough to spend passes on the area bound.
 const AREA_AFTER: u64 = 600_000_000;
+/// Within this ratio of the bound, a proof is likely and gets most of the work.
+const NEAR: f64 = 1.07;
 /// With more clusters than this, a proof is rare and the local search has more to do.
 pub(crate) const MANY: usize = 32;
 
@@ -89,7 +91,10 @@ pub(crate) fn close_gap(
     let mut prover = Prover::new(tree, lines, best, goal);
     let start = meter.spent();
     let mut has_area_bound = false;
-    while !is_settled(best, goal) {
+    for round in 0u64.. {
+        if is_settled(best, goal) {
+            break;
+        }
         meter.spend(1000)?;
         if !has_area_bound
             && (best.k > MANY || meter.spent() - start > AREA_AFTER.min(meter.left()))
@@ -98,11 +103,15 @@ pub(crate) fn close_gap(
             area::raise_bound(lines, best, meter);
         }
         let turn = ((meter.spent() - start) / 32).clamp(50_000, 20_000_000);
+        if !round.is_multiple_of(3) && best.value < NEAR * best.bound {
+            prover.run(best, turn, 2, meter)?;
+            continue;
+        }
         let (mut upper, mut lower) = (best.clone(), best.clone());
         let (mut upper_meter, mut lower_meter) = (meter.part(u64::MAX), meter.part(u64::MAX));
         let (upper_state, lower_state) = rayon::join(
             || improver.run(&mut upper, turn, &mut upper_meter),
-            || prover.run(&mut lower, turn, &mut lower_meter),
+            || prover.run(&mut lower, turn, 1, &mut lower_meter),
         );
         best.merge(&upper, meter);
         best.merge(&lower, meter);

@@ -233,9 +233,15 @@ impl Grower<'_> {
         let mut prices = 1.5;
         while near.len() < count && prices < count as f64 / 3.0 {
             let reach = self.price * prices;
-            let sites = self.loose(self.tree.root(), |node| block.least_growth(self.tree.bounds(node)) <= reach);
+            let sites = self.loose(self.tree.root(), |node| {
+                block.least_growth(self.tree.bounds(node)) <= reach
+            });
             self.meter.spend(3000 + 50 * sites.len())?;
-            near = sites.into_iter().map(|site| (block.growth(site.line), site)).filter(|entry| entry.0 <= reach).collect();
+            near = sites
+                .into_iter()
+                .map(|site| (block.growth(site.line), site))
+                .filter(|entry| entry.0 <= reach)
+                .collect();
             prices *= 2.0;
         }
         if near.len() > count {
