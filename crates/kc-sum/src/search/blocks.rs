@@ -7,6 +7,7 @@
 use kc_geom::Span;
 use kc_geom::engine::{Meter, Node, Site, Stop, Tree};
 
+use super::density::{densest_ball, least_diameter};
 use super::price::{MOST_VERTICES, price, union};
 
 /// So few trajectories are cheaper to price than to reduce.
@@ -85,6 +86,35 @@ impl Grower<'_> {
             self.seed(self.tree.root(), size)?;
             size *= 2;
         }
+        if self.loose_in(self.tree.root()) > MOST_VERTICES {
+            self.seed_at_peak()?;
+        }
+        Ok(())
+    }
+
+    /// Prices a ball around the densest place. It finds a seed that lies across several cells, as
+    /// that of a witness does.
+    fn seed_at_peak(&mut self) -> Result<(), Stop> {
+        let mut sites = self.loose(self.tree.root(), |_| true);
+        self.meter.spend(60 * sites.len())?;
+        let ball = densest_ball(self.tree, &mut sites, |node| self.loose_in(node));
+        // Whole counts that nearly pay are tried too, as a part of one may.
+        let mut counts = (2..=16).map(|sixteenths| ball.len() * sixteenths / 16);
+        let pays = |count: usize, share: f64| {
+            self.price * count as f64 >= share * least_diameter(&ball[..count])
+        };
+        let count = counts
+            .clone()
+            .find(|&count| pays(count, 1.01))
+            .or_else(|| counts.rfind(|&count| pays(count, 0.85)));
+        count.map_or(Ok(()), |count| self.start_block(&ball[..count]))
+    }
+
+    fn start_block(&mut self, sites: &[Site]) -> Result<(), Stop> {
+        if let Some(block) = self.price_with(None, sites)? {
+            let block = self.grow(block)?;
+            self.blocks.push(block);
+        }
         Ok(())
     }
 
@@ -106,13 +136,7 @@ impl Grower<'_> {
         }
         let sites = self.loose(node, |_| true);
         self.meter.spend(50 + 8 * count)?;
-        if worth >= least_diameter(&sites)
-            && let Some(block) = self.price_with(None, &sites)?
-        {
-            let block = self.grow(block)?;
-            self.blocks.push(block);
-        }
-        Ok(())
+        if worth >= least_diameter(&sites) { self.start_block(&sites) } else { Ok(()) }
     }
 
     /// Prices `sites`, and returns the larger block that `block` joins, or else the largest.
@@ -268,18 +292,4 @@ impl Grower<'_> {
         }
         Ok(None)
     }
-}
-
-/// A close lower bound on the diameter, without sorting: the width is convex in time.
-fn least_diameter(sites: &[Site]) -> f64 {
-    let origin = sites[0].line;
-    let width = |time: f64| {
-        let offsets = sites.iter().map(|site| {
-            (site.line.x0() - origin.x0()) * (1.0 - time) + (site.line.x1() - origin.x1()) * time
-        });
-        let (low, high) = offsets
-            .fold((0.0f64, 0.0f64), |(low, high), offset| (low.min(offset), high.max(offset)));
-        high - low
-    };
-    [0.125, 0.375, 0.625, 0.875].into_iter().map(width).sum::<f64>() / 4.0
 }

@@ -92,11 +92,6 @@ impl Ladder {
                 factor = factor.sqrt();
             }
         }
-        // At the lowest price that can be solved, the same may fail on a subset, whose cells differ.
-        // Only the whole instance is then a witness that can be checked.
-        if factor > 0.5 && self.rungs[0].parts.len() < best.k && best.bound > 0.0 {
-            best.witness = (0..self.tree.sites().len() as u32).collect();
-        }
         // Where the lines of the two neighbouring rungs meet, until no rung lies between them.
         while let Some((fine, coarse)) = self.neighbours(best.k).filter(|_| !best.is_proven()) {
             let counts = coarse.parts.len() + 1..fine.parts.len();

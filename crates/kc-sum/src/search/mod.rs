@@ -5,6 +5,7 @@
 //! price are *blocks* that the optimum keeps whole, so the remaining search is over a few blocks.
 
 mod blocks;
+mod density;
 mod ladder;
 mod linkage;
 mod local;
