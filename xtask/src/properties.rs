@@ -1,6 +1,8 @@
 //! The promises that both solver crates make, as assertions.
 
-use kc_geom::{Instance, Objective, Solution, Trajectory};
+use std::sync::{Arc, Mutex};
+
+use kc_geom::{Control, Instance, Objective, Progress, Solution, Trajectory};
 
 use crate::cases;
 use crate::oracle::{self, close};
@@ -108,6 +110,26 @@ pub fn assert_symmetric(lines: &[Trajectory], solve: impl Fn(&Instance) -> Solut
     for scale in [3.0, 2f64.powi(-330), 2f64.powi(325)] {
         assert!(close(value(&|x0, x1| (scale * x0, scale * x1)), scale * original));
     }
+}
+
+/// Checks that progress only improves, and that cancelling on a report gives a full answer.
+pub fn assert_watchable(solve: impl Fn(Control) -> Solution) {
+    let reports: Arc<Mutex<Vec<Progress>>> = Arc::default();
+    let (written, read) = (reports.clone(), reports.clone());
+    let solution = solve(
+        Control::new()
+            .with_progress(move |progress| written.lock().expect("no hook panics").push(progress))
+            .with_cancel(move || read.lock().expect("no hook panics").len() >= 4),
+    );
+    let reports = reports.lock().expect("no hook panics");
+    assert!(
+        reports.len() >= 4
+            && solution.value() <= reports[reports.len() - 1].value() * (1.0 + 1e-12)
+    );
+    assert!(
+        reports.is_sorted_by(|a, b| b.value() <= a.value() && b.lower_bound() >= a.lower_bound())
+    );
+    assert!(!solution.is_optimal() && solution.clustering().clusters().len() == solution.k());
 }
 
 /// Checks that reversing the rows and changing the thread count changes nothing else.

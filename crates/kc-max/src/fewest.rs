@@ -126,7 +126,7 @@ impl<'a> Count<'a> {
             let (mut low, mut ran_out) = (self.necessary, false);
             while low < self.spans.len() {
                 let k = low.midpoint(self.spans.len());
-                meter.spend(10 * self.lines.len() + 1000 * k)?;
+                meter.spend(10 * self.lines.len() + 10_000 * k)?;
                 let mut best = searcher.approximate(k, meter);
                 let search = |meter: &mut Meter| {
                     close_gap(searcher.tree(), self.lines, &mut best, Some(self.limit), meter)

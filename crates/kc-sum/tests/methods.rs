@@ -70,11 +70,11 @@ fn a_large_proof_has_a_witness_that_proves_it_again() {
 }
 
 #[test]
-fn cancelling_gives_a_full_answer() {
-    let options =
-        Options::new().with_method(Method::Exact).with_control(Control::new().with_cancel(|| true));
-    let solution = solve(&samples::uniform(3000), 20, &options).unwrap();
-    assert!(!solution.is_optimal() && solution.clustering().clusters().len() == 20);
+fn a_search_can_be_watched_and_cancelled() {
+    let (instance, options) = (samples::uniform(3000), Options::new().with_method(Method::Exact));
+    properties::assert_watchable(|control| {
+        solve(&instance, 100, &options.clone().with_control(control)).unwrap()
+    });
 }
 
 proptest! {

@@ -78,6 +78,13 @@ impl Meter {
         Self { spent: 0, next_poll: 0, limit: units.min(self.left()), ..self.clone() }
     }
 
+    /// A meter for one of several parallel tasks. It reports nothing, so reports stay in order.
+    pub fn lane(&self) -> Self {
+        let mut lane = self.part(u64::MAX);
+        lane.control.progress = None;
+        lane
+    }
+
     pub fn absorb(&mut self, part: &Self) -> Result<(), Stop> {
         self.spent = self.spent.saturating_add(part.spent);
         self.poll()

@@ -108,7 +108,7 @@ pub(crate) fn close_gap(
             continue;
         }
         let (mut upper, mut lower) = (best.clone(), best.clone());
-        let (mut upper_meter, mut lower_meter) = (meter.part(u64::MAX), meter.part(u64::MAX));
+        let (mut upper_meter, mut lower_meter) = (meter.lane(), meter.lane());
         let (upper_state, lower_state) = rayon::join(
             || improver.run(&mut upper, turn, &mut upper_meter),
             || prover.run(&mut lower, turn, 1, &mut lower_meter),

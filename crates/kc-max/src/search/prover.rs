@@ -77,7 +77,7 @@ impl<'a> Prover<'a> {
                 self.parts.push(other);
             }
             let work = |part: &mut Part| {
-                let mut own = meter.part(u64::MAX);
+                let mut own = meter.lane();
                 part.allowed = turn;
                 (grow(part, &mut own), own)
             };
