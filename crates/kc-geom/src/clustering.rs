@@ -128,20 +128,18 @@ impl Clustering {
     }
 
     /// Renumbers the labels of the distinct trajectories, and maps them to the rows.
-    pub(crate) fn from_distinct(instance: &Instance, mut labels: Vec<u32>) -> Self {
-        let mut numbers = vec![u32::MAX; labels.iter().max().map_or(0, |&last| last as usize + 1)];
-        let mut count = 0;
-        for label in &mut labels {
-            let number = &mut numbers[*label as usize];
-            if *number == u32::MAX {
-                *number = count;
-                count += 1;
-            }
-            *label = *number;
-        }
+    pub(crate) fn from_distinct(instance: &Instance, labels: &[u32]) -> Self {
+        // A span's first side is its leftmost member.
+        let leftmost = |span: &Span| span.sides().next().map(|site| site.id);
+        let mut spans: Vec<(usize, Span)> =
+            spans_of(instance.distinct(), labels).into_iter().enumerate().collect();
+        let mut numbers = vec![ClusterId(0); spans.len()];
+        spans.retain(|(_, span)| !span.is_empty());
+        spans.sort_by_cached_key(|(_, span)| leftmost(span));
+        spans.iter().zip(0..).for_each(|((label, _), number)| numbers[*label] = ClusterId(number));
         let by_row =
-            instance.indices().par_iter().map(|&i| ClusterId(labels[i as usize])).collect();
-        Self::assemble(by_row, &spans_of(instance.distinct(), &labels))
+            instance.indices().par_iter().map(|&i| numbers[labels[i as usize] as usize]).collect();
+        Self::assemble(by_row, &spans.into_iter().map(|(_, span)| span).collect::<Vec<_>>())
     }
 
     fn assemble(labels: Vec<ClusterId>, spans: &[Span]) -> Self {
@@ -151,7 +149,15 @@ impl Clustering {
             outline: span.vertices().iter().map(|site| site.line).collect(),
         };
         let mut clusters: Vec<Cluster> = spans.par_iter().map(cluster).collect();
-        labels.iter().for_each(|label| clusters[label.index()].size += 1);
+        let count = |labels: &[ClusterId]| {
+            let mut sizes = vec![0; spans.len()];
+            labels.iter().for_each(|label| sizes[label.index()] += 1);
+            sizes
+        };
+        let chunks = labels.par_chunks(labels.len().div_ceil(rayon::current_num_threads()));
+        for sizes in chunks.map(count).collect::<Vec<_>>() {
+            clusters.iter_mut().zip(sizes).for_each(|(cluster, size)| cluster.size += size);
+        }
         Self { labels, clusters }
     }
 

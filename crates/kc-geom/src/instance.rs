@@ -85,9 +85,11 @@ impl Instance {
     pub(crate) fn first_rows(&self, ids: &[u32]) -> Vec<usize> {
         let mut wanted = vec![false; self.distinct.len()];
         ids.iter().for_each(|&id| wanted[id as usize] = true);
-        let first =
-            |&(_, index): &(usize, usize)| wanted[index] && std::mem::take(&mut wanted[index]);
-        self.distinct_indices().enumerate().filter(first).map(|(row, _)| row).collect()
+        let is_wanted = |&row: &usize| wanted[self.indices[row] as usize];
+        let mut rows: Vec<usize> =
+            (0..self.indices.len()).into_par_iter().filter(is_wanted).collect();
+        rows.retain(|&row| std::mem::take(&mut wanted[self.indices[row] as usize]));
+        rows
     }
 }
 

@@ -114,7 +114,7 @@ pub(crate) fn partition(
     labels.par_chunks_mut(CHUNK * CHUNKS_PER_TASK).for_each(|chunk| chunk.fill(UNLABELLED));
     let mut seeds = Vec::new();
     let mut start = 0;
-    while let Some(offset) = labels[start..].iter().position(|&label| label == UNLABELLED) {
+    while let Some(offset) = first_unlabelled(&labels[start..]) {
         start += offset;
         let (seed, label) = (lines[start], seeds.len() as u32);
         seeds.push(start as u32);
@@ -128,6 +128,12 @@ pub(crate) fn partition(
             .for_each(|(lines, labels)| gather(seed, limit, label, lines, labels));
     }
     seeds
+}
+
+fn first_unlabelled(labels: &[u32]) -> Option<usize> {
+    // `contains` is vectorised, and `position` is not.
+    let skipped = 64 * labels.chunks(64).position(|chunk| chunk.contains(&UNLABELLED))?;
+    Some(skipped + labels[skipped..].iter().position(|&label| label == UNLABELLED)?)
 }
 
 /// The ids outside which no trajectory is within `limit` of `centre`, judging by its start.

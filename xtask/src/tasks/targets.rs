@@ -65,7 +65,7 @@ pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
         verdict(lost == 0)
     );
     for method in [Method::Greedy, Method::KCenter] {
-        let gain = seconds_on(1, method)? / seconds_on(2, method)?;
+        let gain = thread_gain(method)?;
         println!(
             "\nTwo threads over one, the passes of {method} at n = 10⁶: {gain:.2} ({}).",
             verdict(gain >= 1.6)
@@ -74,14 +74,18 @@ pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
     Ok(())
 }
 
-/// The least time of a library call, which is all passes over the trajectories.
-fn seconds_on(threads: usize, method: Method) -> Result<f64> {
+/// The ratio of the least times of a library call, which is all passes over the trajectories.
+///
+/// One and two threads take turns, so that a drift in the machine's speed affects both.
+fn thread_gain(method: Method) -> Result<f64> {
     let (instance, options) =
         (xtask::samples::uniform(1_000_000), Options::new().with_method(method));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    (0..20).try_fold(f64::INFINITY, |least, _| {
+    let pool = |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let (pools, mut least) = ([pool(1)?, pool(2)?], [f64::INFINITY; 2]);
+    for turn in 0..100 {
         let start = Instant::now();
-        pool.install(|| kc_max::solve(&instance, 8, &options))?;
-        Ok(start.elapsed().as_secs_f64().min(least))
-    })
+        pools[turn % 2].install(|| kc_max::solve(&instance, 8, &options))?;
+        least[turn % 2] = least[turn % 2].min(start.elapsed().as_secs_f64());
+    }
+    Ok(least[0] / least[1])
 }

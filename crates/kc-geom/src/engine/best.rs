@@ -97,8 +97,7 @@ pub fn solution(
     bound: f64,
     witness: &[u32],
 ) -> Solution {
-    let (clustering, witness) =
-        rayon::join(|| clustering(instance, labels), || instance.first_rows(witness));
+    let (clustering, witness) = (clustering(instance, labels), instance.first_rows(witness));
     let value = clustering.value(objective);
     debug_assert!(bound <= value * (1.0 + TOLERANCE), "bound {bound} above value {value}");
     Solution { objective, k, clustering, lower_bound: bound.min(value), witness, splits: None }
@@ -117,7 +116,7 @@ pub fn forced(instance: &Instance, objective: Objective, k: usize) -> Option<Sol
 
 /// The clustering with these labels for the distinct trajectories.
 pub fn clustering(instance: &Instance, labels: Vec<u32>) -> Clustering {
-    Clustering::from_distinct(instance, labels)
+    Clustering::from_distinct(instance, &labels)
 }
 
 /// The first row of each id, in increasing order.

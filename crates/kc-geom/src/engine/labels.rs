@@ -9,7 +9,7 @@ use crate::{Span, Trajectory};
 /// The span of each label, from 0 to the greatest, in linear time. Unused labels get empty spans.
 pub fn spans_of(lines: &[Trajectory], labels: &[u32]) -> Vec<Span> {
     let count = labels.par_iter().copied().max().map_or(0, |last| last as usize + 1);
-    let size = count.saturating_mul(64).max(1 << 16);
+    let size = count.saturating_mul(64).max(1 << 14);
     let spans_of_chunk = |(chunk, (lines, labels)): (usize, (&[Trajectory], &[u32]))| {
         let mut spans = vec![Span::default(); count];
         let site = |i: usize| Site { line: lines[i], id: (chunk * size + i) as u32 };
