@@ -1,3 +1,5 @@
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use rayon::prelude::*;
 
 use crate::sort::sorted_runs;
@@ -34,15 +36,29 @@ impl Instance {
     fn build(mut rows: Vec<Trajectory>) -> Result<Self, Error> {
         validate(&rows)?;
         let runs = sorted_runs(&rows);
-        let mut indices = vec![0; rows.len()];
-        rows.clear();
-        for (trajectory, row) in runs.into_iter().flatten() {
-            if rows.last() != Some(&trajectory) {
-                rows.push(trajectory);
-            }
-            indices[row as usize] = rows.len() as u32 - 1;
+        let equal = |a: &(Trajectory, u32), b: &(Trajectory, u32)| a.0 == b.0;
+        let counts: Vec<usize> = runs.par_iter().map(|run| run.chunk_by(equal).count()).collect();
+        let indices: Vec<AtomicU32> = rows.par_iter().map(|_| AtomicU32::new(0)).collect();
+
+        // Each run writes its distinct trajectories over its own part of the rows.
+        let (mut rest, mut count) = (&mut rows[..], 0);
+        let mut parts = Vec::with_capacity(runs.len());
+        for length in counts {
+            let (part, after) = rest.split_at_mut(length);
+            parts.push((part, count as u32));
+            (rest, count) = (after, count + length);
         }
+        (runs, parts).into_par_iter().for_each(|(run, (part, first))| {
+            for ((repeats, place), index) in run.chunk_by(equal).zip(part).zip(first..) {
+                *place = repeats[0].0;
+                for &(_, row) in repeats {
+                    indices[row as usize].store(index, Ordering::Relaxed);
+                }
+            }
+        });
+        rows.truncate(count);
         rows.shrink_to_fit();
+        let indices = indices.into_iter().map(AtomicU32::into_inner).collect();
         Ok(Self { distinct: rows, indices })
     }
 

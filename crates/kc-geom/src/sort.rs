@@ -21,6 +21,8 @@ fn key(position: f64) -> i64 {
 }
 
 /// The rows in the order of [`Trajectory::total_cmp`], as consecutive runs.
+///
+/// Rows with the same start are in the same run.
 pub(crate) fn sorted_runs(rows: &[Trajectory]) -> Vec<Vec<(Trajectory, u32)>> {
     let buckets = rows.len().div_ceil(BUCKET).next_power_of_two().min(MOST_BUCKETS);
     let samples = buckets * OVERSAMPLING;

@@ -38,6 +38,16 @@ fn equal_rows_merge_but_can_be_labelled_apart() {
 }
 
 #[test]
+fn many_rows_with_repeats_are_sorted_merged_and_mapped_back() {
+    let row = |i: u32| (f64::from(i * 7919 % 211) - 100.0, f64::from(i % 97));
+    let rows: Vec<(f64, f64)> = (0..50_000).map(row).collect();
+    let instance = Instance::new(rows.clone()).unwrap();
+    assert_eq!(instance.distinct().len(), 211 * 97);
+    assert!(instance.distinct().is_sorted_by(|a, b| a.total_cmp(b).is_lt()));
+    assert!(instance.rows().map(<(f64, f64)>::from).eq(rows));
+}
+
+#[test]
 fn an_empty_span_has_no_extent() {
     let span = Span::new(&[]);
     assert_eq!((span.diameter(), span.area(), span.extent_at(0.5)), (0.0, 0.0, None));
