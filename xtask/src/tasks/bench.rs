@@ -62,7 +62,7 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-pub fn time_ours(kc: &Kc, arguments: &str, file: &str, k: usize) -> Result<(Run, Answer)> {
+fn time_ours(kc: &Kc, arguments: &str, file: &str, k: usize) -> Result<(Run, Answer)> {
     let run = fastest(|| kc.solve(&format!("{arguments} {file} -k {k}")))?;
     let answer = run.answer()?;
     Ok((Run { stdout: String::new(), ..run }, answer))

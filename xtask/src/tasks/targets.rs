@@ -6,7 +6,7 @@ use anyhow::Result;
 use kc_geom::TOLERANCE;
 use kc_max::{Method, Options};
 
-use super::bench::{FAMILIES, OURS, Row, time_ours};
+use super::bench::{FAMILIES, OURS, Row};
 use super::program::Kc;
 use super::{print_head, verdict};
 
@@ -36,10 +36,10 @@ pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
     for method in [0, 2, 3] {
         let (name, arguments) = OURS[method];
         let (mut ratios, mut bytes) = (Vec::new(), Vec::new());
-        for row in &million {
-            let (run, _) = time_ours(kc, arguments, &kc.instance(row.family, LARGE)?, row.k)?;
-            ratios.push(run.seconds / row.ours[method].0.seconds);
-            bytes.push(run.megabytes * 1e6 / LARGE as f64);
+        for family in FAMILIES {
+            let (ratio, size) = scaling(kc, arguments, family)?;
+            ratios.push(ratio);
+            bytes.push(size);
         }
         print_row(&format!("{name}, time for n = 10⁷ over 10⁶"), &ratios, 12.0);
         print_row(&format!("{name}, bytes a trajectory at n = 10⁷"), &bytes, 100.0);
@@ -72,6 +72,21 @@ pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// How many times longer `LARGE` takes than a tenth of it, and its bytes for each trajectory.
+///
+/// The sizes take turns and their times are summed. The fastest run would favour the short one,
+/// which more often fits into a quiet moment of a shared machine.
+fn scaling(kc: &Kc, arguments: &str, family: &str) -> Result<(f64, f64)> {
+    let files = [kc.instance(family, LARGE / 10)?, kc.instance(family, LARGE)?];
+    let (mut seconds, mut megabytes) = ([0.0; 2], 0.0f64);
+    for turn in 0..10 {
+        let run = kc.solve(&format!("{arguments} {} -k 8", files[turn % 2]))?;
+        seconds[turn % 2] += run.seconds;
+        megabytes = megabytes.max(run.megabytes);
+    }
+    Ok((seconds[1] / seconds[0], megabytes * 1e6 / LARGE as f64))
 }
 
 /// The ratio of the least times of a library call, which is all passes over the trajectories.
