@@ -13,6 +13,8 @@ use crate::Answer;
 /// Passes go over chunks of this many trajectories, and give each task several.
 pub(crate) const CHUNK: usize = 2048;
 pub(crate) const CHUNKS_PER_TASK: usize = 8;
+/// The trajectories that a partition keeps in the cache.
+const BLOCK: usize = 64 * CHUNK;
 /// A greedy cluster is at most this many times wider than the limit.
 pub(crate) const RATIO: f64 = (4.0 + SQRT_2) / 2.0;
 const UNLABELLED: u32 = u32::MAX;
@@ -105,27 +107,46 @@ pub(crate) fn solve(
 }
 
 /// Labels greedy clusters and returns their seeds, until `stop` holds for the number of seeds.
+///
+/// After a stop the labels mean nothing. The trajectories are taken a block at a time, so that each
+/// is read from memory once, however many seeds reach it.
 pub(crate) fn partition(
     lines: &[Trajectory],
     limit: f64,
     labels: &mut [u32],
     stop: impl Fn(usize) -> bool,
 ) -> Vec<u32> {
-    labels.par_chunks_mut(CHUNK * CHUNKS_PER_TASK).for_each(|chunk| chunk.fill(UNLABELLED));
-    let mut seeds = Vec::new();
-    let mut start = 0;
-    while let Some(offset) = first_unlabelled(&labels[start..]) {
-        start += offset;
-        let (seed, label) = (lines[start], seeds.len() as u32);
-        seeds.push(start as u32);
+    let (mut seeds, mut reaches) = (Vec::new(), Vec::new());
+    for (labels, begin) in labels.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
         if stop(seeds.len()) {
             break;
         }
-        let reach = start..within_reach(lines, seed, limit).end;
-        (lines[reach.clone()].par_chunks(CHUNK), labels[reach].par_chunks_mut(CHUNK))
-            .into_par_iter()
-            .with_min_len(CHUNKS_PER_TASK)
-            .for_each(|(lines, labels)| gather(seed, limit, label, lines, labels));
+        let block = &lines[begin..][..labels.len()];
+        let chunks = (block.par_chunks(CHUNK), labels.par_chunks_mut(CHUNK)).into_par_iter();
+        chunks.enumerate().with_min_len(CHUNKS_PER_TASK).for_each(|(number, (chunk, labels))| {
+            labels.fill(UNLABELLED);
+            // Later seeds start further right, so they reach further.
+            let first = reaches.partition_point(|&end| end <= begin + number * CHUNK);
+            for (&seed, label) in seeds[first..].iter().zip(first as u32..) {
+                gather(lines[seed as usize], limit, label, chunk, labels);
+            }
+        });
+        let mut start = 0;
+        while let Some(offset) = first_unlabelled(&labels[start..]) {
+            start += offset;
+            let (seed, label) = (block[start], seeds.len() as u32);
+            seeds.push((begin + start) as u32);
+            if stop(seeds.len()) {
+                return seeds;
+            }
+            let end = within_reach(lines, seed, limit).end;
+            reaches.push(end);
+            let reach = start..block.len().min(end - begin);
+            (block[reach.clone()].par_chunks(CHUNK), labels[reach].par_chunks_mut(CHUNK))
+                .into_par_iter()
+                .with_min_len(CHUNKS_PER_TASK)
+                .for_each(|(lines, labels)| gather(seed, limit, label, lines, labels));
+        }
     }
     seeds
 }
@@ -158,6 +179,26 @@ mod tests {
     use xtask::samples;
 
     use super::*;
+
+    #[test]
+    fn blocks_do_not_change_the_partition() {
+        let instance = samples::uniform(2 * BLOCK + 777);
+        let lines = instance.distinct();
+        for limit in [4.0, 30.0, 200.0] {
+            let mut expected: Vec<u32> = Vec::new();
+            let mut label_of = |(line, id): (&Trajectory, u32)| {
+                let near = |&seed: &u32| lines[seed as usize].distance(*line) <= limit;
+                expected.iter().position(near).unwrap_or_else(|| {
+                    expected.push(id);
+                    expected.len() - 1
+                }) as u32
+            };
+            let plain: Vec<u32> = lines.iter().zip(0..).map(&mut label_of).collect();
+            let mut labels = vec![0; lines.len()];
+            assert_eq!(partition(lines, limit, &mut labels, |_| false), expected);
+            assert!(labels == plain);
+        }
+    }
 
     proptest! {
         #![proptest_config(samples::config(200))]
