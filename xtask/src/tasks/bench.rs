@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::peers::{Peers, Score};
+use super::peers::{Peers, Score, score};
 use super::program::{Answer, Kc, Run, fastest};
 use super::{print_head, targets};
 
@@ -42,17 +42,7 @@ pub fn run() -> Result<()> {
         for n in [1_000, 10_000, 100_000, 1_000_000] {
             for k in [4, 8, 32] {
                 eprintln!("{family}, n = {n}, k = {k}");
-                let file = kc.instance(family, n)?;
-                let ours = OURS
-                    .iter()
-                    .map(|(_, arguments)| time_ours(&kc, arguments, &file, k))
-                    .collect::<Result<_>>()?;
-                let methods = &PEERS[..if n <= MOST_FOR_LINKAGE { 4 } else { 2 }];
-                let peers = methods
-                    .iter()
-                    .map(|method| peers.run(&kc, method, &file, k))
-                    .collect::<Result<_>>()?;
-                rows.push(Row { family, n, k, ours, peers });
+                rows.push(measure_row(&kc, &peers, family, n, k)?);
             }
         }
     }
@@ -62,10 +52,23 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-fn time_ours(kc: &Kc, arguments: &str, file: &str, k: usize) -> Result<(Run, Answer)> {
-    let run = fastest(|| kc.solve(&format!("{arguments} {file} -k {k}")))?;
-    let answer = run.answer()?;
-    Ok((Run { stdout: String::new(), ..run }, answer))
+fn measure_row(kc: &Kc, peers: &Peers, family: &'static str, n: usize, k: usize) -> Result<Row> {
+    let file = kc.instance(family, n)?;
+    let methods = &PEERS[..if n <= MOST_FOR_LINKAGE { 4 } else { 2 }];
+    let runs = fastest(OURS.len() + methods.len(), |command| match OURS.get(command) {
+        Some((_, arguments)) => kc.solve(&format!("{arguments} {file} -k {k}")),
+        None => peers.run(kc, methods[command - OURS.len()], &file, k),
+    })?;
+    let mut row = Row { family, n, k, ours: Vec::new(), peers: Vec::new() };
+    let mut runs = runs.into_iter();
+    for run in runs.by_ref().take(OURS.len()) {
+        let answer = run.answer()?;
+        row.ours.push((Run { stdout: String::new(), ..run }, answer));
+    }
+    for (run, method) in runs.zip(methods) {
+        row.peers.push((run, score(kc, method, &file)?));
+    }
+    Ok(row)
 }
 
 fn print_costs(rows: &[Row]) {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::Deserialize;
 use xtask::workspace_path;
 
-use super::program::{Kc, Run, fastest, measure};
+use super::program::{Kc, Run, measure};
 
 /// Both objectives' values for one clustering.
 #[derive(Clone, Copy, Deserialize)]
@@ -37,21 +37,19 @@ impl Peers {
     }
 
     /// The time is the script's own, which leaves out Python's start and the writing of labels.
-    pub fn run(&self, kc: &Kc, method: &str, file: &str, k: usize) -> Result<(Run, Score)> {
-        let mut command = Command::new(&self.python);
-        command
-            .arg(workspace_path("xtask/peers/peers.py"))
-            .args([method, file, &k.to_string(), "labels.csv"])
-            .current_dir(&kc.folder);
-        let run = fastest(|| {
-            let run = measure(&mut command)?;
-            Ok(Run { seconds: run.stdout.trim().parse()?, ..run })
-        })?;
-        Ok((
-            run,
-            serde_json::from_str(
-                &kc.run(&format!("check {file} labels.csv --format json"))?.stdout,
-            )?,
-        ))
+    pub fn run(&self, kc: &Kc, method: &str, file: &str, k: usize) -> Result<Run> {
+        let run = measure(
+            Command::new(&self.python)
+                .arg(workspace_path("xtask/peers/peers.py"))
+                .args([method, file, &k.to_string(), &format!("{method}.csv")])
+                .current_dir(&kc.folder),
+        )?;
+        Ok(Run { seconds: run.stdout.trim().parse()?, ..run })
     }
+}
+
+/// Scores the labels of the method's latest run.
+pub fn score(kc: &Kc, method: &str, file: &str) -> Result<Score> {
+    let check = kc.run(&format!("check {file} {method}.csv --format json"))?;
+    Ok(serde_json::from_str(&check.stdout)?)
 }

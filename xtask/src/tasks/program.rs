@@ -35,13 +35,22 @@ pub fn measure(command: &mut Command) -> Result<Run> {
     })
 }
 
-/// The fastest of several runs. Slow commands get fewer.
-pub fn fastest(mut run: impl FnMut() -> Result<Run>) -> Result<Run> {
-    let mut best = run()?;
-    for _ in 0..((4.0 / best.seconds) as usize).min(4) {
-        best = std::cmp::min_by(best, run()?, |a, b| a.seconds.total_cmp(&b.seconds));
+/// The fastest of up to five runs of each of `count` commands. Slow commands get fewer.
+///
+/// The commands take turns, so that a drift in the machine's speed affects them all.
+pub fn fastest(count: usize, run: impl Fn(usize) -> Result<Run>) -> Result<Vec<Run>> {
+    let mut fastest: Vec<Run> = (0..count).map(&run).collect::<Result<_>>()?;
+    for round in 1..5 {
+        for (command, best) in fastest.iter_mut().enumerate() {
+            if f64::from(round) * best.seconds <= 4.0 {
+                let next = run(command)?;
+                if next.seconds < best.seconds {
+                    *best = next;
+                }
+            }
+        }
     }
-    Ok(best)
+    Ok(fastest)
 }
 
 pub fn cargo(arguments: &[&str]) -> Command {
