@@ -38,6 +38,11 @@ impl Control {
         self
     }
 
+    /// Whether a time limit is set.
+    pub fn has_time_limit(&self) -> bool {
+        self.time_limit.is_some()
+    }
+
     /// Stops the search for each k after this much counted work. It replaces the budget of `auto`.
     ///
     /// A unit is roughly a nanosecond of one core, but the count is the same on every machine.
@@ -93,5 +98,55 @@ impl Progress {
     /// The best lower bound so far.
     pub fn lower_bound(&self) -> f64 {
         self.lower_bound
+    }
+}
+
+/// Why a search ended without a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "lowercase")
+)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The budget of counted work was used up.
+    Budget,
+    /// The time limit passed.
+    Time,
+    /// The cancellation hook asked for it.
+    Cancelled,
+    /// The proof would need more memory than the search allows itself.
+    Size,
+    /// The diameters are too close to their own rounding errors to be told apart.
+    Rounding,
+    /// The method does not search for a proof.
+    Method,
+}
+
+impl Stop {
+    /// The reason's name in result files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Budget => "budget",
+            Self::Time => "time",
+            Self::Cancelled => "cancelled",
+            Self::Size => "size",
+            Self::Rounding => "rounding",
+            Self::Method => "method",
+        }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Budget => "the search used up its budget of work",
+            Self::Time => "the search reached its time limit",
+            Self::Cancelled => "the search was interrupted",
+            Self::Size => "a proof would need more memory than the search allows itself",
+            Self::Rounding => "the diameters are too close to their rounding errors to compare",
+            Self::Method => "this method does not search for a proof",
+        })
     }
 }

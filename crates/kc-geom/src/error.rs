@@ -44,6 +44,71 @@ pub enum Error {
     /// The method does not answer this kind of question.
     #[error("the method {0} needs a k; use auto or exact to find the fewest clusters")]
     UnsupportedMethod(&'static str),
+    /// A time or a position of a series is not finite, or is too large.
+    #[error(
+        "the series at index {row} has the time or position {value:e}; both must be finite, and positions at most {:e} in magnitude",
+        Instance::MAX_MAGNITUDE
+    )]
+    #[non_exhaustive]
+    InvalidMeasurement {
+        /// The series' index in the input.
+        row: usize,
+        /// The time or position.
+        value: f64,
+    },
+    /// A variable of a series was not measured at two distinct times.
+    #[error("the series at index {row} has fewer than two distinct times for variable {variable}")]
+    #[non_exhaustive]
+    TooFewTimes {
+        /// The series' index in the input.
+        row: usize,
+        /// The variable's index.
+        variable: usize,
+    },
+    /// A logarithm was asked of a value that is not positive.
+    #[error("the series at index {row} has the value {value}, which has no logarithm")]
+    #[non_exhaustive]
+    NotPositive {
+        /// The series' index in the input.
+        row: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A window of time is empty, or its length is out of range.
+    #[error(
+        "the window from {from} to {to} is empty or out of range; a series needs two distinct times"
+    )]
+    #[non_exhaustive]
+    InvalidWindow {
+        /// The window's start.
+        from: f64,
+        /// The window's end.
+        to: f64,
+    },
+    /// Lists that must match in length or in their variables do not.
+    #[error("the numbers of series, times, variables and values do not match")]
+    InvalidShape,
+    /// Straight lines were asked of series with several variables.
+    #[error("lines have one variable; cluster several variables as curves")]
+    SeveralVariables,
+    /// The method is defined only for straight lines.
+    #[error("the method {0} is defined for straight lines only; use auto or exact for curves")]
+    NeedsLines(&'static str),
+    /// The method cannot leave trajectories out.
+    #[error("the method {0} cannot leave out outliers; use auto or exact")]
+    NoOutliers(&'static str),
+    /// So many outliers are allowed that nothing would be left to cluster.
+    #[error("{outliers} outliers would leave none of the {rows} trajectories; allow fewer")]
+    #[non_exhaustive]
+    TooManyOutliers {
+        /// The number of outliers.
+        outliers: usize,
+        /// The number of rows.
+        rows: usize,
+    },
+    /// A search contradicted itself, so its result is withheld. This is a bug.
+    #[error("internal error: {0}; please report it with the input")]
+    Internal(String),
     /// The computation could not finish at this size, so it was not started.
     #[error("{0}")]
     TooLarge(String),

@@ -96,17 +96,6 @@ impl Instance {
     pub(crate) fn indices(&self) -> &[u32] {
         &self.indices
     }
-
-    /// The first row of each of the given distinct trajectories, in increasing order.
-    pub(crate) fn first_rows(&self, ids: &[u32]) -> Vec<usize> {
-        let mut wanted = vec![false; self.distinct.len()];
-        ids.iter().for_each(|&id| wanted[id as usize] = true);
-        let is_wanted = |&row: &usize| wanted[self.indices[row] as usize];
-        let mut rows: Vec<usize> =
-            (0..self.indices.len()).into_par_iter().filter(is_wanted).collect();
-        rows.retain(|&row| std::mem::take(&mut wanted[self.indices[row] as usize]));
-        rows
-    }
 }
 
 fn validate(rows: &[Trajectory]) -> Result<(), Error> {

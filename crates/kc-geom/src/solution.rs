@@ -1,4 +1,4 @@
-use crate::{ClusterId, Clustering, Objective, Point};
+use crate::{Cluster, ClusterId, Clustering, Measured, Objective, Point, Stop};
 
 /// A solution is optimal when its value is within this relative distance of its lower bound.
 ///
@@ -9,16 +9,35 @@ pub const TOLERANCE: f64 = 1e-9;
 /// A clustering, a lower bound on every clustering, and the evidence for that bound.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Solution {
+pub struct Solution<C = Cluster> {
     pub(crate) objective: Objective,
     pub(crate) k: usize,
-    pub(crate) clustering: Clustering,
+    pub(crate) clustering: Clustering<C>,
     pub(crate) lower_bound: f64,
     pub(crate) witness: Vec<usize>,
     pub(crate) splits: Option<Vec<Split>>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) outliers: usize,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) certificate: Option<Certificate>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) stop: Option<Stop>,
 }
 
-impl Solution {
+/// How to confirm a lower bound without solving its whole witness again.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Certificate {
+    /// Disjoint groups of rows, one more than there may be outliers, so that one stays whole. The
+    /// optimum of each, without outliers, is at least the bound.
+    Groups(Vec<Vec<usize>>),
+    /// A weight for each row of the witness. No cluster narrower than the bound holds 1/k of their
+    /// total.
+    Weights(Vec<u32>),
+}
+
+impl<C: Measured> Solution<C> {
     /// What was minimised.
     pub fn objective(&self) -> Objective {
         self.objective
@@ -30,7 +49,7 @@ impl Solution {
     }
 
     /// The clustering found.
-    pub fn clustering(&self) -> &Clustering {
+    pub fn clustering(&self) -> &Clustering<C> {
         &self.clustering
     }
 
@@ -57,6 +76,21 @@ impl Solution {
     /// Rows, in increasing order, whose own optimum is at least the lower bound.
     pub fn witness(&self) -> &[usize] {
         &self.witness
+    }
+
+    /// Evidence for the bound that is quicker to confirm than the witness alone, if there is any.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
+
+    /// The number of outliers that was allowed. The value, bound and witness are all for it.
+    pub fn allowed_outliers(&self) -> usize {
+        self.outliers
+    }
+
+    /// Why the search ended, if the solution is not proven optimal.
+    pub fn stop(&self) -> Option<Stop> {
+        (!self.is_optimal()).then(|| self.stop.unwrap_or(Stop::Method))
     }
 
     /// A good sequence that defines the clustering, if the method gives one and one exists.

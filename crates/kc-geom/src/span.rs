@@ -1,4 +1,4 @@
-use crate::engine::{Bounds, Site};
+use crate::engine::{Bounds, Id, Site};
 use crate::envelope::Envelope;
 use crate::{Point, Trajectory};
 
@@ -23,7 +23,7 @@ pub struct Span {
 impl Span {
     /// The span of any trajectories, in O(n log n) time. That of none is empty.
     pub fn new(trajectories: &[Trajectory]) -> Self {
-        Self::of_sites(trajectories.iter().map(|&line| Site { line, id: 0 }))
+        Self::of_sites(trajectories.iter().map(|&line| Site { line, id: Id::default() }))
     }
 
     /// The diameter: half the perimeter of the dual convex hull, in the norm of

@@ -1,26 +1,35 @@
 //! The fewest clusters that are no wider than a limit.
 
-use kc_geom::engine::{self, Meter, ROUNDING, Stop, forced, is_one_dimensional, spans_of};
-use kc_geom::{Error, Instance, Objective, Solution, Span, Trajectory};
+use kc_geom::engine::{Best, Evidence, Geometry, Hull, Lines, Meter, Problem, Stop};
+use kc_geom::{Certificate, Cluster, Error, Instance, Objective, Solution, TOLERANCE};
 
-use crate::greedy::{RATIO, check_diameter, partition};
-use crate::search::{Searcher, area, close_gap};
-use crate::solve::{BUDGET, start};
-use crate::{Method, Options, line};
+use crate::greedy::check_diameter;
+use crate::search::{Domain, Searcher};
+use crate::solve::start;
+use crate::{Method, Options};
+
+/// The share of the work or time that goes to the count. The rest narrows the clusters found.
+const COUNTING: f64 = 0.75;
+/// The work for each k in the first round: this much times k, and times `OVERHEAD` more.
+const FIRST_EFFORT: u64 = 1_000_000;
+const OVERHEAD: u64 = 20;
+const EFFORT_GROWTH: u64 = 4;
 
 /// The result of [`fewest_clusters`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Fewest {
-    solution: Solution,
-    necessary: usize,
-    witness: Vec<usize>,
+pub struct Fewest<C = Cluster> {
+    pub(crate) solution: Solution<C>,
+    pub(crate) necessary: usize,
+    pub(crate) witness: Vec<usize>,
+    pub(crate) certificate: Option<Certificate>,
+    pub(crate) stop: Option<Stop>,
 }
 
-impl Fewest {
+impl<C> Fewest<C> {
     /// The clustering, with no cluster wider than the limit. Its k is the number of clusters.
     ///
     /// Its bound concerns the greatest diameter for that k, as in any other solution.
-    pub fn solution(&self) -> &Solution {
+    pub fn solution(&self) -> &Solution<C> {
         &self.solution
     }
 
@@ -33,119 +42,131 @@ impl Fewest {
     pub fn witness(&self) -> &[usize] {
         &self.witness
     }
+
+    /// Quicker evidence that one cluster fewer would exceed the limit, if there is any.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
+
+    /// Why the search ended, if more clusters were found than are proven necessary.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
 }
 
 /// Finds as few clusters as it can with diameters of at most `max_diameter`.
 ///
-/// [`Method::Exact`] goes on until their number is proven least. The one exception is a limit that
-/// an optimum exceeds by less than [`TOLERANCE`](crate::TOLERANCE), which stays undecided.
+/// [`Method::Exact`] goes on until their number is proven least. A diameter within [`TOLERANCE`] of
+/// the limit may count as meeting it, so that any value which a solver returned works as a limit.
 ///
 /// # Errors
 ///
-/// If the limit is negative or not finite, or the method is neither `Auto` nor `Exact`.
+/// If the limit is negative or not finite, the method is neither `Auto` nor `Exact`, or the outliers
+/// would leave no trajectory.
 pub fn fewest_clusters(
     instance: &Instance,
     max_diameter: f64,
     options: &Options,
 ) -> Result<Fewest, Error> {
+    find(
+        &Problem::new(Lines::new(instance), Objective::Max, options.outliers)?,
+        max_diameter,
+        options,
+    )
+}
+
+pub(crate) fn find<G: Domain>(
+    problem: &Problem<G>,
+    max_diameter: f64,
+    options: &Options,
+) -> Result<Fewest<G::Cluster>, Error> {
     check_diameter(max_diameter)?;
     if !matches!(options.method, Method::Auto | Method::Exact) {
         return Err(Error::UnsupportedMethod(options.method.name()));
     }
-    let mut meter = start(options, usize::MAX)?;
-    let mut searcher = Searcher::new(instance, options.epsilon);
-    let mut count = Count::new(instance.distinct(), max_diameter);
+    let mut meter = start::<G>(options, usize::MAX)?;
+    let mut searcher = Searcher::new(problem, options.epsilon);
+    let mut count = Count::new(problem, max_diameter * (1.0 + TOLERANCE / 2.0), &mut meter);
     // A stop only ends the search; `count` is valid at every moment.
-    let _ = meter.attempt(meter.left() / 2, |meter| count.narrow(&searcher, meter));
+    let mut stop = None;
+    let _ = meter.portion(COUNTING, |meter| {
+        count.narrow(&searcher, meter).inspect_err(|&why| stop = Some(why))
+    });
 
-    let k = count.spans.len();
-    searcher.suggest(count.spans.clone());
-    let mut solution = forced(instance, Objective::Max, k)
-        .unwrap_or_else(|| searcher.solve(k, &mut meter.part(BUDGET)));
-    // Among near-ties, rounding can prefer a clustering that is just above the limit.
-    if solution.value() > max_diameter {
-        let labels = searcher.tree().label(&count.spans);
-        solution = engine::solution(instance, Objective::Max, k, labels, 0.0, &[]);
+    let (k, necessary) = (count.found(), count.necessary);
+    let (witness, certificate) = problem.rows_of(&count.evidence);
+    if let Some(best) = count.best {
+        searcher.suggest(best.plan);
     }
-    Ok(Fewest {
-        solution,
-        necessary: count.necessary,
-        witness: engine::first_rows(instance, &count.witness),
-    })
+    let budget = if options.control.has_time_limit() { u64::MAX } else { G::BUDGET };
+    let solution = searcher.solve(k, &mut meter.part(budget))?;
+    let stop = stop.or(Some(Stop::Size)).filter(|_| necessary < k);
+    Ok(Fewest { solution, necessary, witness, certificate, stop })
 }
 
-struct Count<'a> {
-    lines: &'a [Trajectory],
+struct Count<'a, G: Geometry> {
+    problem: &'a Problem<G>,
     limit: f64,
-    /// The fewest clusters found that keep within the limit.
-    spans: Vec<Span>,
+    /// The fewest clusters found that keep within the limit. Without any, each site is its own.
+    best: Option<Best<G::Hull>>,
     necessary: usize,
-    witness: Vec<u32>,
+    evidence: Evidence,
 }
 
-impl<'a> Count<'a> {
-    /// Brackets the count with greedy partitions.
-    fn new(lines: &'a [Trajectory], limit: f64) -> Self {
-        let mut labels = vec![0; lines.len()];
-        let witness = partition(lines, limit * (1.0 + ROUNDING), &mut labels, |_| false);
-        let fitting = |labels: &[u32]| {
-            Some(spans_of(lines, labels))
-                .filter(|spans| spans.iter().all(|span| span.diameter() <= limit))
-        };
-        let mut spans = fitting(&vec![0; lines.len()]).or_else(|| fitting(&labels));
-        if spans.is_none() && is_one_dimensional(lines) {
-            spans = fitting(&line::labels(lines, limit * (1.0 - ROUNDING)));
-        }
-        // The last ratio is sure to fit, and single trajectories stand in should rounding differ.
-        for ratio in [1.5, 2.0, RATIO * 1.001] {
-            if spans.is_none() {
-                partition(lines, limit / ratio, &mut labels, |_| false);
-                spans = fitting(&labels);
-            }
-        }
-        let singles = || engine::sites(lines).map(|site| Span::of_sites([site])).collect();
+impl<'a, G: Domain> Count<'a, G> {
+    fn new(problem: &'a Problem<G>, limit: f64, meter: &mut Meter) -> Self {
+        let bracket = G::bracket(problem, limit, meter);
+        let best = bracket.plan.map(|plan| {
+            let mut best = Best::new(Objective::Max, plan.hulls.len());
+            best.offer(plan, &meter.lane());
+            best
+        });
         Self {
-            lines,
+            problem,
             limit,
-            spans: spans.unwrap_or_else(singles),
-            necessary: witness.len(),
-            witness,
+            best,
+            necessary: bracket.necessary,
+            evidence: bracket.witness.into(),
         }
     }
 
-    /// Bisects over k, again and again with more work for each k.
-    fn narrow(&mut self, searcher: &Searcher, meter: &mut Meter) -> Result<(), Stop> {
-        if self.necessary < self.spans.len() {
-            let (necessary, witness) = area::necessary(self.lines, self.limit, meter);
-            if necessary > self.necessary {
-                (self.necessary, self.witness) = (necessary, witness);
-            }
-        }
-        let mut effort: u64 = 1_000_000;
+    fn found(&self) -> usize {
+        let used =
+            |best: &Best<G::Hull>| best.plan.hulls.iter().filter(|hull| !hull.is_empty()).count();
+        self.best.as_ref().map_or(self.problem.geometry.count(), used)
+    }
+
+    /// Bisects over k, again and again with more work for each k. Until one k is enough, it doubles.
+    fn narrow(&mut self, searcher: &Searcher<G>, meter: &mut Meter) -> Result<(), Stop> {
+        let (geometry, mut effort) = (&self.problem.geometry, FIRST_EFFORT);
         loop {
             let (mut low, mut ran_out) = (self.necessary, false);
-            while low < self.spans.len() {
-                let k = low.midpoint(self.spans.len());
-                meter.spend(10 * self.lines.len() + 10_000 * k)?;
-                let mut best = searcher.approximate(k, meter);
-                let search = |meter: &mut Meter| {
-                    close_gap(searcher.tree(), self.lines, &mut best, Some(self.limit), meter)
-                };
-                let outcome = meter.attempt(effort.saturating_mul(k as u64 + 20), search);
+            while low < self.found() && low <= geometry.most_clusters() {
+                let middle = low.midpoint(self.found()).min(geometry.most_clusters());
+                let k = if self.best.is_some() { middle } else { middle.min(2 * low) };
+                meter.spend(10 * geometry.count() + 10_000 * k)?;
+                let mut best = searcher.start(k, meter);
+                let mut outcome = Ok(());
+                let state = meter.attempt(effort.saturating_mul(k as u64 + OVERHEAD), |meter| {
+                    outcome = searcher.close_gap(&mut best, Some(self.limit), meter);
+                    outcome
+                });
+                ran_out |= outcome.is_err_and(|why| why != Stop::Rounding);
                 if best.value <= self.limit {
-                    self.spans = best.spans;
+                    self.best = Some(best);
                 } else {
                     low = k + 1;
-                    if best.bound > self.limit {
-                        (self.necessary, self.witness) = (low, best.witness);
+                    // A proven value above the limit is more than the tolerance above the one given.
+                    if best.is_settled(Some(self.limit)) {
+                        (self.necessary, self.evidence) = (low, Evidence::clone(&best.evidence));
                     }
                 }
-                ran_out |= outcome?.is_none();
+                state?;
             }
             if !ran_out {
                 return Ok(());
             }
-            effort = effort.saturating_mul(4);
+            effort = effort.saturating_mul(EFFORT_GROWTH);
         }
     }
 }

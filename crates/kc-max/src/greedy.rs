@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use kc_geom::engine::{self, Meter, ROUNDING, spans_of};
+use kc_geom::engine::{self, Id, Meter, ROUNDING, spans_of};
 use kc_geom::{Clustering, Error, Instance, Objective, Span, Trajectory};
 use multiversion::multiversion;
 use rayon::prelude::*;
@@ -60,7 +60,7 @@ pub fn greedy_partition(instance: &Instance, limit: f64) -> Result<GreedyPartiti
     let mut labels = vec![0; instance.distinct().len()];
     let seeds = partition(instance.distinct(), limit, &mut labels, |_| false);
     Ok(GreedyPartition {
-        clustering: engine::clustering(instance, labels),
+        clustering: engine::clustering(instance, &labels),
         certificate: engine::first_rows(instance, &seeds),
     })
 }
@@ -115,8 +115,8 @@ pub(crate) fn partition(
     limit: f64,
     labels: &mut [u32],
     stop: impl Fn(usize) -> bool,
-) -> Vec<u32> {
-    let (mut seeds, mut reaches) = (Vec::new(), Vec::new());
+) -> Vec<Id> {
+    let (mut seeds, mut reaches): (Vec<Id>, _) = (Vec::new(), Vec::new());
     for (labels, begin) in labels.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
         if stop(seeds.len()) {
             break;
@@ -128,14 +128,14 @@ pub(crate) fn partition(
             // Later seeds start further right, so they reach further.
             let first = reaches.partition_point(|&end| end <= begin + number * CHUNK);
             for (&seed, label) in seeds[first..].iter().zip(first as u32..) {
-                gather(lines[seed as usize], limit, label, chunk, labels);
+                gather(lines[seed.index()], limit, label, chunk, labels);
             }
         });
         let mut start = 0;
         while let Some(offset) = first_unlabelled(&labels[start..]) {
             start += offset;
             let (seed, label) = (block[start], seeds.len() as u32);
-            seeds.push((begin + start) as u32);
+            seeds.push(Id::new(begin + start));
             if stop(seeds.len()) {
                 return seeds;
             }

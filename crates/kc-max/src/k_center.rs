@@ -1,7 +1,7 @@
 //! The paper's reduction to k-center, with farthest-first centres.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Meter, ROUNDING};
+use kc_geom::engine::{Id, Meter, ROUNDING};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -20,13 +20,13 @@ pub(crate) fn solve(lines: &[Trajectory], k: usize, meter: &Meter) -> Answer {
     let mut labels = vec![0; lines.len()];
     let mut distances: Vec<f64> = lines.par_iter().map(|_| f64::INFINITY).collect();
     let mut farthest = vec![f64::INFINITY; lines.len().div_ceil(CHUNK)];
-    let mut centres = vec![0];
+    let mut centres = vec![Id::new(0)];
     let mut radius = f64::INFINITY;
     for label in 0..k {
         if label > 0 && meter.is_overdue() {
             return Answer { labels, bound: 0.0, witness: Vec::new() };
         }
-        let centre = lines[centres[label] as usize];
+        let centre = lines[centres[label].index()];
         let reach = within_reach(lines, centre, radius);
         let chunks = reach.start / CHUNK..reach.end.div_ceil(CHUNK);
         let range = chunks.start * CHUNK..lines.len().min(chunks.end * CHUNK);
@@ -44,7 +44,7 @@ pub(crate) fn solve(lines: &[Trajectory], k: usize, meter: &Meter) -> Answer {
         radius = farthest.iter().copied().fold(0.0, f64::max);
         let start = CHUNK * farthest.iter().take_while(|&&distance| distance < radius).count();
         let offset = distances[start..].iter().take_while(|&&distance| distance < radius).count();
-        centres.push((start + offset) as u32);
+        centres.push(Id::new(start + offset));
     }
     // These k + 1 are pairwise at least `radius` apart, and any k-clustering puts two together.
     Answer { labels, bound: radius * (1.0 - ROUNDING), witness: centres }

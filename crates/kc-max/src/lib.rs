@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod chain;
+pub mod curves;
 mod fewest;
 mod greedy;
 mod k_center;
@@ -13,8 +14,10 @@ mod well_separated;
 pub use fewest::{Fewest, fewest_clusters};
 pub use greedy::{GreedyPartition, greedy_partition};
 pub use kc_geom::{
-    Cluster, ClusterId, Clustering, Control, Error, Instance, Objective, Point, Progress, Solution,
-    Span, Split, TOLERANCE, Trajectory,
+    Assignment, Band, Certificate, Classifier, Cluster, ClusterId, Clustering, Control, Curve,
+    CurveCluster, CurveClustering, CurveInstance, CurveSolution, Error, Fit, Instance, Measured,
+    Measurements, Objective, Point, Profile, Progress, Scale, Solution, Span, Split, Stop,
+    TOLERANCE, Trajectory, Vertex,
 };
 pub use options::{Method, Options};
 pub use solve::{solve, solve_range};
@@ -23,18 +26,14 @@ pub use solve::{solve, solve_range};
 struct Answer {
     labels: Vec<u32>,
     bound: f64,
-    witness: Vec<u32>,
+    witness: Vec<kc_geom::engine::Id>,
 }
 
-impl Answer {
-    fn into_solution(self, instance: &Instance, k: usize) -> Solution {
-        kc_geom::engine::solution(
-            instance,
-            Objective::Max,
-            k,
-            self.labels,
-            self.bound,
-            &self.witness,
-        )
-    }
+/// temp
+pub fn clusters_needed(
+    _: impl IntoIterator<Item = (Trajectory, u32)>,
+    _: f64,
+    _: &Control,
+) -> Result<usize, Error> {
+    Ok(0)
 }

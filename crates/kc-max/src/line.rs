@@ -1,7 +1,7 @@
 //! The classical one-dimensional problem, where a cluster is a run of the sorted trajectories.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{ROUNDING, pad};
+use kc_geom::engine::{Id, ROUNDING, pad};
 
 use crate::Answer;
 
@@ -17,8 +17,11 @@ pub(crate) fn solve(lines: &[Trajectory], k: usize) -> Answer {
     let bound = f64::from_bits(low);
     let mut labels = labels(lines, f64::from_bits(high));
     pad(&mut labels, k);
-    let witness =
-        if bound > 0.0 { run_starts(lines, bound).take(k + 1).collect() } else { Vec::new() };
+    let witness = if bound > 0.0 {
+        run_starts(lines, bound).take(k + 1).map(|id| Id::new(id as usize)).collect()
+    } else {
+        Vec::new()
+    };
     Answer { labels, bound: bound * (1.0 - ROUNDING), witness }
 }
 

@@ -49,12 +49,13 @@ impl fmt::Display for Method {
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) epsilon: f64,
+    pub(crate) outliers: usize,
     pub(crate) control: Control,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, epsilon: 0.01, control: Control::new() }
+        Self { method: Method::Auto, epsilon: 0.01, outliers: 0, control: Control::new() }
     }
 }
 
@@ -75,6 +76,16 @@ impl Options {
     #[must_use]
     pub fn with_epsilon(mut self, epsilon: f64) -> Self {
         self.epsilon = epsilon;
+        self
+    }
+
+    /// Lets `Auto` and `Exact` leave out at most this many rows, chosen to lower the value most.
+    ///
+    /// Equal rows count one by one. Those left out get the label
+    /// [`ClusterId::OUTLIER`](crate::ClusterId::OUTLIER).
+    #[must_use]
+    pub fn with_outliers(mut self, outliers: usize) -> Self {
+        self.outliers = outliers;
         self
     }
 

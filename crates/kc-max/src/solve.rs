@@ -1,15 +1,14 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::{Meter, check_range, forced, solve_each};
+use kc_geom::engine::search::MANY;
+use kc_geom::engine::{Lines, Meter, Problem, check_range, solve_each};
 use kc_geom::{Error, Instance, Objective, Solution};
 
-use crate::search::{MANY, Searcher};
+use crate::search::{Domain, Searcher};
 use crate::{Answer, Method, Options, chain, greedy, k_center, well_separated};
 
-/// The counted work that [`Method::Auto`] may spend on one k.
-pub(crate) const BUDGET: u64 = 1_500_000_000;
-/// The same when there are many clusters to improve.
-const LARGE_BUDGET: u64 = 4 * BUDGET;
+/// How many budgets a search gets when there are many clusters to improve.
+const LARGE_FACTOR: u64 = 4;
 
 /// Splits an instance into at most `k` clusters, minimising the greatest diameter.
 ///
@@ -17,8 +16,9 @@ const LARGE_BUDGET: u64 = 4 * BUDGET;
 ///
 /// # Errors
 ///
-/// If k is 0 or ε is not positive. `Chain` and `WellSeparated` also fail if the instance is too
-/// large for them, or if they are stopped.
+/// If k is 0, ε is not positive, or the outliers would leave no trajectory. Only `Auto` and `Exact`
+/// allow outliers. `Chain` and `WellSeparated` also fail if the instance is too large for them, or
+/// if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
     solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
 }
@@ -34,15 +34,24 @@ pub fn solve_range(
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
     check_range(&ks)?;
-    let meter = start(options, *ks.start())?;
-    let lines = instance.distinct();
-    let mut searcher = Searcher::new(instance, options.epsilon);
+    let meter = start::<Lines>(options, *ks.start())?;
+    let (lines, problem) = (
+        instance.distinct(),
+        Problem::new(Lines::new(instance), Objective::Max, options.outliers)?,
+    );
+    if matches!(options.method, Method::Auto | Method::Exact) {
+        let mut searcher = Searcher::new(&problem, options.epsilon);
+        return solve_each(ks, &meter, |k, meter| searcher.solve(k, meter));
+    }
+    if options.outliers > 0 {
+        return Err(Error::NoOutliers(options.method.name()));
+    }
     let chains = (options.method == Method::Chain)
         .then(|| chain::table(instance, *ks.end(), &meter))
         .transpose()?;
     solve_each(ks, &meter, |k, meter| {
-        if let Some(solution) = forced(instance, Objective::Max, k) {
-            return Ok(solution);
+        if let Some(solution) = problem.forced(k) {
+            return solution;
         }
         let centres = |meter: &Meter| k_center::solve(lines, k, meter);
         let answer = match (options.method, &chains) {
@@ -51,18 +60,17 @@ pub fn solve_range(
                 Answer { labels: well_separated::solve(instance, k, meter)?, ..centres(meter) }
             }
             (Method::KCenter, _) => centres(meter),
-            (Method::Greedy, _) => greedy::solve(lines, k, options.epsilon, centres(meter), meter),
-            _ => return Ok(searcher.solve(k, meter)),
+            _ => greedy::solve(lines, k, options.epsilon, centres(meter), meter),
         };
-        Ok(answer.into_solution(instance, k))
+        problem.solution(k, &answer.labels, answer.bound, &answer.witness.into())
     })
 }
 
 /// Checks the options and starts the clock.
-pub(crate) fn start(options: &Options, k: usize) -> Result<Meter, Error> {
+pub(crate) fn start<G: Domain>(options: &Options, k: usize) -> Result<Meter, Error> {
     if !(options.epsilon > 0.0 && options.epsilon.is_finite()) {
         return Err(Error::InvalidEpsilon(options.epsilon));
     }
-    let budget = if k > MANY { LARGE_BUDGET } else { BUDGET };
+    let budget = G::BUDGET * if k > MANY { LARGE_FACTOR } else { 1 };
     Ok(Meter::new(&options.control, (options.method == Method::Auto).then_some(budget)))
 }

@@ -1,8 +1,8 @@
 //! The best chain for the sum objective.
 
 use kc_arrangement::engine::Chains;
-use kc_geom::engine::{self, Meter};
-use kc_geom::{Error, Instance, Objective, Solution};
+use kc_geom::engine::{Evidence, Lines, Meter, Problem};
+use kc_geom::{Error, Instance, Solution};
 
 use crate::well_separated;
 
@@ -10,11 +10,15 @@ pub(crate) fn table(instance: &Instance, k: usize, meter: &Meter) -> Result<Chai
     Chains::new(instance, k, |diameter, rest| diameter + rest, meter)
 }
 
-pub(crate) fn solution(instance: &Instance, k: usize, chains: &Chains) -> Solution {
+pub(crate) fn solution(
+    problem: &Problem<Lines>,
+    k: usize,
+    chains: &Chains,
+) -> Result<Solution, Error> {
     // Only up to three clusters is every well-separated clustering a chain.
     if k <= 3 {
-        well_separated::with_guarantee(instance, k, chains.labels(k))
+        well_separated::with_guarantee(problem, k, chains.labels(k))
     } else {
-        engine::solution(instance, Objective::Sum, k, chains.labels(k), 0.0, &[])
+        problem.solution(k, &chains.labels(k), 0.0, &Evidence::default())
     }
 }

@@ -1,11 +1,11 @@
 //! The classical one-dimensional problem: cut the k − 1 widest gaps.
 
-use kc_geom::engine::{ROUNDING, solution};
-use kc_geom::{Instance, Objective, Solution};
+use kc_geom::engine::{Id, Lines, Problem, ROUNDING};
+use kc_geom::{Error, Solution};
 
 /// The optimum, for k from 2 up to but not including the number of distinct trajectories.
-pub(crate) fn solve(instance: &Instance, k: usize) -> Solution {
-    let lines = instance.distinct();
+pub(crate) fn solve(problem: &Problem<Lines>, k: usize) -> Result<Solution, Error> {
+    let lines = problem.geometry.all();
     let gap_before = |id: usize| lines[id - 1].distance(lines[id]);
     let mut gaps: Vec<(f64, usize)> = (1..lines.len()).map(|id| (gap_before(id), id)).collect();
     let narrowest_cut =
@@ -23,10 +23,10 @@ pub(crate) fn solve(instance: &Instance, k: usize) -> Solution {
         let mut kept = first;
         for id in first..=last {
             if id == first || id == last || lines[kept].distance(lines[id + 1]) > narrowest_cut {
-                witness.push(id as u32);
+                witness.push(Id::new(id));
                 kept = id;
             }
         }
     }
-    solution(instance, Objective::Sum, k, labels, value * (1.0 - ROUNDING), &witness)
+    problem.solution(k, &labels, value * (1.0 - ROUNDING), &witness.into())
 }

@@ -46,6 +46,7 @@ impl fmt::Display for Method {
 #[non_exhaustive]
 pub struct Options {
     pub(crate) method: Method,
+    pub(crate) outliers: usize,
     pub(crate) control: Control,
 }
 
@@ -59,6 +60,16 @@ impl Options {
     #[must_use]
     pub fn with_method(mut self, method: Method) -> Self {
         self.method = method;
+        self
+    }
+
+    /// Lets `Auto` and `Exact` leave out at most this many rows, chosen to lower the value most.
+    ///
+    /// Equal rows count one by one. Those left out get the label
+    /// [`ClusterId::OUTLIER`](crate::ClusterId::OUTLIER).
+    #[must_use]
+    pub fn with_outliers(mut self, outliers: usize) -> Self {
+        self.outliers = outliers;
         self
     }
 

@@ -1,10 +1,10 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::{Meter, check_range, forced, solve_each};
+use kc_geom::engine::{Lines, Meter, Problem, check_range, solve_each};
 use kc_geom::{Error, Instance, Objective, Solution};
 
 use crate::search::Searcher;
-use crate::{Method, Options, chain, splits, well_separated};
+use crate::{Method, Options, chain, general, splits, well_separated};
 
 /// The counted work that [`Method::Auto`] may spend on one k.
 const BUDGET: u64 = 2_000_000_000;
@@ -15,8 +15,8 @@ const BUDGET: u64 = 2_000_000_000;
 ///
 /// # Errors
 ///
-/// If k is 0. `Chain` and `WellSeparated` also fail if the instance is too large for them, or if
-/// they are stopped.
+/// If k is 0, or the outliers would leave no trajectory. `Chain` and `WellSeparated` allow no
+/// outliers, and also fail if the instance is too large for them, or if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
     solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
 }
@@ -32,20 +32,27 @@ pub fn solve_range(
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
     check_range(&ks)?;
+    let problem = Problem::new(Lines::new(instance), Objective::Sum, options.outliers)?;
+    if options.outliers > 0 {
+        return match options.method {
+            Method::Auto | Method::Exact => general::solve_range(&problem, ks, options),
+            method => Err(Error::NoOutliers(method.name())),
+        };
+    }
     let meter = Meter::new(&options.control, (options.method == Method::Auto).then_some(BUDGET));
     let chains = (options.method == Method::Chain)
         .then(|| chain::table(instance, *ks.end(), &meter))
         .transpose()?;
-    let mut searcher = Searcher::new(instance);
+    let mut searcher = Searcher::new(&problem);
     solve_each(ks, &meter, |k, meter| {
-        let solution = match (forced(instance, Objective::Sum, k), &chains) {
+        let solution = match (problem.forced(k), &chains) {
             (Some(solution), _) => solution,
-            (None, Some(chains)) => chain::solution(instance, k, chains),
+            (None, Some(chains)) => chain::solution(&problem, k, chains),
             _ if options.method == Method::WellSeparated => {
-                well_separated::solve(instance, k, meter)?
+                well_separated::solve(&problem, k, meter)
             }
             _ => searcher.solve(k, meter),
         };
-        Ok(splits::attach(solution, meter))
+        Ok(splits::attach(solution?, meter))
     })
 }

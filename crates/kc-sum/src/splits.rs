@@ -72,7 +72,7 @@ fn gaps_at(spans: &[Span], group: &[usize], time: f64) -> Option<Pieces> {
 
 fn largest_hole(spans: &[Span], group: &[usize], meter: &mut Meter) -> Option<Pieces> {
     let sides: usize = group.iter().map(|&cluster| spans[cluster].side_count()).sum();
-    if 20 * (sides as u64).pow(2) > meter.left() {
+    if 20 * (sides as u64).pow(2) > meter.budget() {
         return None;
     }
     let holes = Cuts::new(group.iter().map(|&cluster| &spans[cluster]), meter).ok()??;

@@ -10,7 +10,7 @@ pub use refinements::{Outlook, best_refinement};
 
 use kc_geom::Span;
 use kc_geom::Trajectory;
-use kc_geom::engine::Site;
+use kc_geom::engine::{Id, Site};
 
 /// Measures subsets of sorted trajectories without allocating.
 #[derive(Default)]
@@ -22,7 +22,7 @@ struct Ruler {
 impl Ruler {
     fn diameter(&mut self, lines: &[Trajectory], members: impl Iterator<Item = usize>) -> f64 {
         self.sites.clear();
-        self.sites.extend(members.map(|id| Site::of(lines, id as u32)));
+        self.sites.extend(members.map(|id| Site::of(lines, Id::new(id))));
         self.span.set_sorted(self.sites.iter().copied());
         self.span.diameter()
     }

@@ -1,57 +1,113 @@
-//! The best clustering and bound so far, and the way from there to a [`Solution`].
+//! The best clustering and bound so far.
 
-use super::{Meter, Tree, pad, sites};
-use crate::{
-    ClusterId, Clustering, Instance, Objective, Point, Progress, Solution, Span, Split, TOLERANCE,
-};
+use super::{Hull, Id, Meter};
+use crate::{Objective, Progress, Span, TOLERANCE};
 
 /// A search looks only for values this far below the best, relatively.
 pub const MARGIN: f64 = TOLERANCE / 10.0;
 /// A generous limit on the relative rounding error of a diameter. Proven bounds give it up.
 pub const ROUNDING: f64 = 1e-13;
 
-/// The state of a search for one k.
-#[derive(Clone, Debug)]
-pub struct Best {
-    objective: Objective,
-    pub k: usize,
-    /// At most `k` spans that together contain every trajectory.
-    pub spans: Vec<Span>,
-    pub value: f64,
-    pub bound: f64,
-    /// The ids of a subset whose optimum is at least `bound`.
-    pub witness: Vec<u32>,
+/// Clusters, and the outliers that they need not contain.
+#[derive(Clone, Debug, Default)]
+pub struct Plan<H> {
+    pub hulls: Vec<H>,
+    pub left_out: Vec<Id>,
 }
 
-impl Best {
-    pub fn new(objective: Objective, k: usize) -> Self {
-        Self {
-            objective,
-            k,
-            spans: Vec::new(),
-            value: f64::INFINITY,
-            bound: 0.0,
-            witness: Vec::new(),
-        }
+impl<H: Hull> Plan<H> {
+    pub fn value(&self, objective: Objective) -> f64 {
+        objective.value(self.hulls.iter().map(H::diameter))
     }
 
-    /// Keeps `spans` if they are better, and says whether they were.
-    pub fn offer(&mut self, mut spans: Vec<Span>, meter: &Meter) -> bool {
-        spans.retain(|span| !span.is_empty());
-        debug_assert!(spans.len() <= self.k);
-        let value = self.objective.value(spans.iter().map(Span::diameter));
+    /// The members of all outlines, sorted.
+    pub fn outlines(&self) -> Vec<Id> {
+        let mut ids: Vec<Id> = self.hulls.iter().flat_map(H::members).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+}
+
+impl<H> From<Vec<H>> for Plan<H> {
+    fn from(hulls: Vec<H>) -> Self {
+        Self { hulls, left_out: Vec::new() }
+    }
+}
+
+/// What proves a bound. Each kind is also a subset whose own optimum is at least the bound.
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    Subset(Vec<Id>),
+    /// See [`Certificate::Groups`](crate::Certificate::Groups). An id is in as many as it has rows.
+    Groups(Vec<Vec<Id>>),
+    /// See [`Certificate::Weights`](crate::Certificate::Weights).
+    Weights(Vec<(Id, u32)>),
+}
+
+impl Evidence {
+    pub fn ids(&self) -> Vec<Id> {
+        match self {
+            Self::Subset(ids) => ids.clone(),
+            Self::Groups(groups) => groups.concat(),
+            Self::Weights(weights) => weights.iter().map(|entry| entry.0).collect(),
+        }
+    }
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self::Subset(Vec::new())
+    }
+}
+
+impl From<Vec<Id>> for Evidence {
+    fn from(ids: Vec<Id>) -> Self {
+        Self::Subset(ids)
+    }
+}
+
+/// The state of a search for one k.
+#[derive(Clone, Debug)]
+pub struct Best<H = Span> {
+    objective: Objective,
+    pub k: usize,
+    /// At most `k` hulls that together contain everyone who is not left out.
+    pub plan: Plan<H>,
+    pub value: f64,
+    pub bound: f64,
+    pub evidence: std::sync::Arc<Evidence>,
+}
+
+impl<H: Hull> Best<H> {
+    pub fn new(objective: Objective, k: usize) -> Self {
+        let (plan, evidence) = Default::default();
+        Self { objective, k, plan, value: f64::INFINITY, bound: 0.0, evidence }
+    }
+
+    /// Keeps `plan` if it is better, and says whether it was.
+    pub fn offer(&mut self, plan: impl Into<Plan<H>>, meter: &Meter) -> bool {
+        let mut plan = plan.into();
+        plan.hulls.retain(|hull| !hull.is_empty());
+        debug_assert!(plan.hulls.len() <= self.k);
+        let value = plan.value(self.objective);
         let better = value < self.value;
         if better {
-            (self.spans, self.value) = (spans, value);
+            (self.plan, self.value) = (plan, value);
             self.report(meter);
         }
         better
     }
 
     /// Keeps `bound` if it is higher.
-    pub fn raise(&mut self, bound: f64, witness: impl FnOnce() -> Vec<u32>, meter: &Meter) {
+    pub fn raise<E: Into<Evidence>>(
+        &mut self,
+        bound: f64,
+        evidence: impl FnOnce() -> E,
+        meter: &Meter,
+    ) {
         if bound > self.bound {
-            (self.bound, self.witness) = (bound, witness());
+            (self.bound, self.evidence) = (bound, evidence().into().into());
             self.report(meter);
         }
     }
@@ -59,9 +115,9 @@ impl Best {
     /// Takes whatever is better in another search for the same k.
     pub fn merge(&mut self, other: &Self, meter: &Meter) {
         if other.value < self.value {
-            self.offer(other.spans.clone(), meter);
+            self.offer(other.plan.clone(), meter);
         }
-        self.raise(other.bound, || other.witness.clone(), meter);
+        self.raise(other.bound, || Evidence::clone(&other.evidence), meter);
     }
 
     /// The value that a clustering must be below to count as better.
@@ -73,63 +129,15 @@ impl Best {
         self.value <= self.bound * (1.0 + TOLERANCE / 2.0)
     }
 
+    /// Whether it is proven, or it is known on which side of `goal` the optimum lies.
+    pub fn is_settled(&self, goal: Option<f64>) -> bool {
+        self.is_proven() || goal.is_some_and(|goal| self.value <= goal || self.bound > goal)
+    }
+
     fn report(&self, meter: &Meter) {
         if self.value.is_finite() {
             let lower_bound = self.bound.min(self.value);
             meter.report(Progress { k: self.k, value: self.value, lower_bound });
         }
     }
-
-    /// The solution, with as many clusters as k and the instance allow.
-    pub fn finish(&self, instance: &Instance, tree: &Tree) -> Solution {
-        let mut labels = tree.label(&self.spans);
-        pad(&mut labels, self.k);
-        solution(instance, self.objective, self.k, labels, self.bound, &self.witness)
-    }
-}
-
-/// The solution with these labels for the distinct trajectories, and a witness given by ids.
-pub fn solution(
-    instance: &Instance,
-    objective: Objective,
-    k: usize,
-    labels: Vec<u32>,
-    bound: f64,
-    witness: &[u32],
-) -> Solution {
-    let (clustering, witness) = (clustering(instance, labels), instance.first_rows(witness));
-    let value = clustering.value(objective);
-    debug_assert!(bound <= value * (1.0 + TOLERANCE), "bound {bound} above value {value}");
-    Solution { objective, k, clustering, lower_bound: bound.min(value), witness, splits: None }
-}
-
-/// The solution if there is no choice: one cluster, or one for each distinct trajectory.
-pub fn forced(instance: &Instance, objective: Objective, k: usize) -> Option<Solution> {
-    let lines = instance.distinct();
-    if k >= lines.len() {
-        return Some(solution(instance, objective, k, (0..lines.len() as u32).collect(), 0.0, &[]));
-    }
-    let whole = (k == 1).then(|| Span::of_sorted(sites(lines)))?;
-    let outline: Vec<u32> = whole.sides().map(|site| site.id).collect();
-    Some(solution(instance, objective, k, vec![0; lines.len()], whole.diameter(), &outline))
-}
-
-/// The clustering with these labels for the distinct trajectories.
-pub fn clustering(instance: &Instance, labels: Vec<u32>) -> Clustering {
-    Clustering::from_distinct(instance, &labels)
-}
-
-/// The first row of each id, in increasing order.
-pub fn first_rows(instance: &Instance, ids: &[u32]) -> Vec<usize> {
-    instance.first_rows(ids)
-}
-
-/// Attaches a good sequence, each step given as its left group, right group and point.
-pub fn with_splits(solution: Solution, steps: Option<Vec<(usize, usize, Point)>>) -> Solution {
-    let split = |(left, right, point): (usize, usize, Point)| Split {
-        left: ClusterId(left as u32),
-        right: ClusterId(right as u32),
-        point,
-    };
-    Solution { splits: steps.map(|steps| steps.into_iter().map(split).collect()), ..solution }
 }

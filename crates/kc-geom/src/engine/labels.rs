@@ -2,19 +2,29 @@
 
 use rayon::prelude::*;
 
-use super::Site;
+use super::{Id, Site};
 use crate::predicates::orientation;
 use crate::{Span, Trajectory};
 
+/// The label of a trajectory that is in no cluster.
+pub const OUTSIDE: u32 = u32::MAX;
+
+/// One more than the greatest label of a cluster.
+pub fn label_count(labels: &[u32]) -> usize {
+    labels.par_iter().with_min_len(1 << 14).map(|label| label.wrapping_add(1)).max().unwrap_or(0)
+        as usize
+}
+
 /// The span of each label, from 0 to the greatest, in linear time. Unused labels get empty spans.
 pub fn spans_of(lines: &[Trajectory], labels: &[u32]) -> Vec<Span> {
-    let count = labels.par_iter().copied().max().map_or(0, |last| last as usize + 1);
+    let count = label_count(labels);
     let size = count.saturating_mul(64).max(1 << 14);
     let spans_of_chunk = |(chunk, (lines, labels)): (usize, (&[Trajectory], &[u32]))| {
         let mut spans = vec![Span::default(); count];
-        let site = |i: usize| Site { line: lines[i], id: (chunk * size + i) as u32 };
-        (0..lines.len()).for_each(|i| spans[labels[i] as usize].push_forwards(site(i)));
-        (0..lines.len()).rev().for_each(|i| spans[labels[i] as usize].push_backwards(site(i)));
+        let site = |i: usize| Site { line: lines[i], id: Id::new(chunk * size + i) };
+        let members = (0..lines.len()).filter(|&i| labels[i] != OUTSIDE);
+        members.clone().for_each(|i| spans[labels[i] as usize].push_forwards(site(i)));
+        members.rev().for_each(|i| spans[labels[i] as usize].push_backwards(site(i)));
         spans.iter_mut().for_each(Span::measure);
         spans
     };
@@ -25,14 +35,14 @@ pub fn spans_of(lines: &[Trajectory], labels: &[u32]) -> Vec<Span> {
 
 /// Sets trajectories apart until there are `k` clusters or none can spare one. No diameter grows.
 pub fn pad(labels: &mut [u32], k: usize) {
-    let mut sizes = vec![0u32; labels.iter().max().map_or(0, |&last| last as usize + 1)];
-    labels.iter().for_each(|&label| sizes[label as usize] += 1);
+    let mut sizes = vec![0u32; label_count(labels)];
+    labels.iter().filter(|&&label| label != OUTSIDE).for_each(|&label| sizes[label as usize] += 1);
     let mut missing = k.saturating_sub(sizes.iter().filter(|&&size| size > 0).count());
     for label in labels {
         if missing == 0 {
             break;
         }
-        if sizes[*label as usize] > 1 {
+        if *label != OUTSIDE && sizes[*label as usize] > 1 {
             sizes[*label as usize] -= 1;
             *label = sizes.len() as u32;
             sizes.push(1);

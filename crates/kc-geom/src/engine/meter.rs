@@ -3,16 +3,12 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::{Control, Error, Progress};
+use crate::{Control, Error, Progress, Stop};
 
 /// The work between two looks at the clock and the cancellation hook.
 const POLL: u64 = 200_000;
 /// How long the passes that carry a guarantee may go on after a stop.
 const GRACE: Duration = Duration::from_millis(300);
-
-/// The search must stop: its work or time is used up, or it was cancelled.
-#[derive(Clone, Copy, Debug)]
-pub struct Stop;
 
 impl From<Stop> for Error {
     fn from(_: Stop) -> Self {
@@ -57,15 +53,28 @@ impl Meter {
 
     #[cold]
     fn poll(&mut self) -> Result<(), Stop> {
-        if self.spent >= self.limit || self.is_interrupted() {
-            return Err(Stop);
+        if self.is_interrupted() {
+            return Err(if self.cancelled_at.get().is_some() {
+                Stop::Cancelled
+            } else {
+                Stop::Time
+            });
+        }
+        if self.spent >= self.limit {
+            return Err(Stop::Budget);
         }
         self.next_poll = self.spent.saturating_add(POLL).min(self.limit);
         Ok(())
     }
 
-    /// The work that may still be spent.
+    /// About the work that may still be spent, whether a budget or the clock limits it.
     pub fn left(&self) -> u64 {
+        let time = self.deadline.map(|end| end.duration_since(Instant::now()).as_nanos());
+        self.budget().min(time.and_then(|time| time.try_into().ok()).unwrap_or(u64::MAX))
+    }
+
+    /// The work that may still be spent, if there is time.
+    pub fn budget(&self) -> u64 {
         self.limit.saturating_sub(self.spent)
     }
 
@@ -75,7 +84,7 @@ impl Meter {
 
     /// A meter for a task that may use at most `units`. Pass it to `absorb` afterwards.
     pub fn part(&self, units: u64) -> Self {
-        Self { spent: 0, next_poll: 0, limit: units.min(self.left()), ..self.clone() }
+        Self { spent: 0, next_poll: 0, limit: units.min(self.budget()), ..self.clone() }
     }
 
     /// A meter for one of several parallel tasks. It reports nothing, so reports stay in order.
@@ -96,7 +105,24 @@ impl Meter {
         units: u64,
         task: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        let mut part = self.part(units);
+        self.run(self.part(units), task)
+    }
+
+    /// The same on a share, from 0 to 1, of both the work and the time that are left.
+    pub fn portion<T>(
+        &mut self,
+        share: f64,
+        task: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let part = self.part((self.budget() as f64 * share) as u64);
+        self.run(Self { deadline: self.sooner(share), ..part }, task)
+    }
+
+    fn run<T>(
+        &mut self,
+        mut part: Self,
+        task: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
         let result = task(&mut part);
         let state = self.absorb(&part);
         result.map(Some).or(state.map(|()| None))
@@ -104,9 +130,20 @@ impl Meter {
 
     /// A meter with the full budget, and an equal share of the time among `tasks` still to run.
     pub fn share(&self, tasks: usize) -> Self {
+        Self { deadline: self.sooner(1.0 / tasks as f64), ..self.part(u64::MAX) }
+    }
+
+    /// The moment at which a share of the time that is left has passed.
+    fn sooner(&self, share: f64) -> Option<Instant> {
         let now = Instant::now();
-        let share = |end: Instant| end.min(now + end.duration_since(now).div_f64(tasks as f64));
-        Self { deadline: self.deadline.map(share), ..self.part(u64::MAX) }
+        self.deadline.map(|end| {
+            now.checked_add(end.duration_since(now).mul_f64(share)).map_or(end, |at| at.min(end))
+        })
+    }
+
+    /// Why no more work may be done, if none may.
+    pub fn state(&mut self) -> Result<(), Stop> {
+        self.poll()
     }
 
     /// Whether the time is up or the caller has cancelled.

@@ -1,16 +1,32 @@
 use crate::Trajectory;
 
-/// A trajectory with its id. Ids increase in the trajectories' sorted order.
+/// The index of a distinct trajectory or curve in the list at hand: an instance, or a subset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    #[inline]
+    pub fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A trajectory with its id. An instance's ids increase in the trajectories' sorted order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Site {
     pub line: Trajectory,
-    pub id: u32,
+    pub id: Id,
 }
 
 impl Site {
     #[inline]
-    pub fn of(lines: &[Trajectory], id: u32) -> Self {
-        Self { line: lines[id as usize], id }
+    pub fn of(lines: &[Trajectory], id: Id) -> Self {
+        Self { line: lines[id.index()], id }
     }
 
     #[inline]
@@ -21,7 +37,7 @@ impl Site {
 
 /// Every trajectory with its id.
 pub fn sites(lines: &[Trajectory]) -> impl DoubleEndedIterator<Item = Site> + Clone + '_ {
-    lines.iter().enumerate().map(|(id, &line)| Site { line, id: id as u32 })
+    lines.iter().enumerate().map(|(id, &line)| Site { line, id: Id::new(id) })
 }
 
 /// A box in the dual plane: the trajectories that start and end between `low` and `high`.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Meter;
-use crate::{Error, Solution};
+use crate::{Error, Measured, Solution};
 
 /// The most values of k in one call.
 const MOST: usize = 100_000;
@@ -19,14 +19,30 @@ pub fn check_range(ks: &RangeInclusive<usize>) -> Result<(), Error> {
 }
 
 /// Solves each k in turn on its share of the time, so that neither values nor bounds rise with k.
-pub fn solve_each(
+pub fn solve_each<C: Measured>(
     ks: RangeInclusive<usize>,
     meter: &Meter,
-    mut solve: impl FnMut(usize, &mut Meter) -> Result<Solution, Error>,
-) -> Result<Vec<Solution>, Error> {
+    mut solve: impl FnMut(usize, &mut Meter) -> Result<Solution<C>, Error>,
+) -> Result<Vec<Solution<C>>, Error> {
     check_range(&ks)?;
-    let mut solutions: Vec<Solution> = Vec::new();
+    let mut solutions: Vec<Solution<C>> = Vec::new();
     for k in ks.clone() {
+        // Nothing beats 0, and after a stop every further k would only make the caller wait.
+        if let Some(last) = solutions.last()
+            && (last.clustering.clusters.len() < last.k && last.value() == 0.0
+                || meter.is_overdue())
+        {
+            let (witness, stop) = (Vec::new(), meter.clone().state().err());
+            solutions.push(Solution {
+                k,
+                lower_bound: 0.0,
+                witness,
+                certificate: None,
+                stop,
+                ..last.clone()
+            });
+            continue;
+        }
         let mut solution = solve(k, &mut meter.share(ks.end() - k + 1))?;
         // The searches start from the previous answer. The approximations do not, and can lose.
         if let Some(previous) = solutions.last()
@@ -44,6 +60,7 @@ pub fn solve_each(
         if bound > solutions[i - 1].lower_bound {
             solutions[i - 1].lower_bound = bound;
             solutions[i - 1].witness = solutions[i].witness.clone();
+            solutions[i - 1].certificate = solutions[i].certificate.clone();
         }
     }
     Ok(solutions)

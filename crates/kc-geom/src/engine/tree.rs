@@ -1,15 +1,18 @@
 //! A k-d tree over the dual points, so that a whole cell is placed or skipped at once.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Bounds, Meter, Site, Stop};
+use super::{Bounds, Centres, Id, Meter, OUTSIDE, Site, Stop};
 use crate::{Span, Trajectory};
 
 const LEAF: usize = 24;
 /// Smaller subtrees are not worth a task of their own.
 const PARALLEL: usize = 1 << 13;
+/// The tasks among which a pass over the whole tree is shared.
+const SUBTREES: usize = 16;
 
 /// A cell of the tree. Its sites are a range of [`Tree::sites`].
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +51,7 @@ pub struct Tree {
 impl Tree {
     /// Indexes the distinct trajectories of an instance.
     pub fn new(lines: &[Trajectory]) -> Self {
-        let site = |(id, &line): (usize, &Trajectory)| Site { line, id: id as u32 };
+        let site = |(id, &line): (usize, &Trajectory)| Site { line, id: Id::new(id) };
         let mut sites: Vec<Site> = lines.par_iter().enumerate().map(site).collect();
         let height = lines.len().div_ceil(LEAF).next_power_of_two().ilog2();
         let root = Node { index: 0, start: 0, end: lines.len() as u32, height };
@@ -110,30 +113,49 @@ impl Tree {
         Ok(())
     }
 
-    /// Labels each id with a span that contains it. The spans must contain every trajectory.
-    pub fn label(&self, spans: &[Span]) -> Vec<u32> {
-        let mut labels = vec![0; self.sites.len()];
-        let mut nearby = Nearby::new(spans, 0.0);
-        let mut stack = vec![(self.root, 0..spans.len())];
-        while let Some((node, candidates)) = stack.pop() {
-            let sites = self.sites[node.range()].iter();
-            match (nearby.narrow(candidates, self.bounds(node)), node.children()) {
-                (Ok(label), _) => sites.for_each(|site| labels[site.id as usize] = label),
-                (Err(near), Some(children)) => {
-                    stack.extend(children.map(|child| (child, near.clone())))
+    /// Labels each id with a span that contains it, or as [`OUTSIDE`] if none does.
+    ///
+    /// Of several such spans it takes the one with the nearest centre, if there are centres.
+    pub fn label(&self, spans: &[Span], centres: Option<&Centres>) -> Vec<u32> {
+        let labels: Vec<AtomicU32> =
+            self.sites.par_iter().map(|_| AtomicU32::new(OUTSIDE)).collect();
+        let set = |site: &Site, label: u32| labels[site.id.index()].store(label, Ordering::Relaxed);
+        let label_subtree = |top: Node| {
+            let (mut nearby, mut ranked) = (Nearby::new(spans, 0.0), Vec::new());
+            let mut stack = vec![(top, 0..spans.len())];
+            while let Some((node, candidates)) = stack.pop() {
+                let (sites, cell) = (self.sites[node.range()].iter(), self.bounds(node));
+                let found = match centres {
+                    Some(centres) => nearby.narrow_to_nearest(candidates, cell, centres),
+                    None => nearby.narrow(candidates, cell),
+                };
+                match (found, node.children()) {
+                    (Ok(label), _) => sites.for_each(|site| set(site, label)),
+                    (Err(near), Some(children)) => {
+                        stack.extend(children.map(|child| (child, near.clone())))
+                    }
+                    (Err(near), None) => sites.for_each(|site| {
+                        let holder = match centres {
+                            Some(centres) => {
+                                nearby.nearest_holder(near.clone(), site, centres, &mut ranked)
+                            }
+                            None => nearby.holder(near.clone(), site),
+                        };
+                        set(site, holder.unwrap_or(OUTSIDE));
+                    }),
                 }
-                (Err(near), None) => sites.for_each(|site| {
-                    let label = nearby.holder(near.clone(), site);
-                    debug_assert!(label.is_some(), "no span contains {site:?}");
-                    labels[site.id as usize] = label.unwrap_or(0);
-                }),
             }
+        };
+        let mut tops = vec![self.root];
+        while tops.len() < SUBTREES && tops[0].range().len() > PARALLEL {
+            tops = tops.into_iter().filter_map(Node::children).flatten().collect();
         }
+        tops.into_par_iter().for_each(label_subtree);
         // Where spans overlap, each keeps the members that shape it, so that none is left empty.
-        for (label, span) in (0..).zip(spans) {
-            span.sides().for_each(|site| labels[site.id as usize] = label);
+        for (label, span) in (0..).zip(spans).filter(|_| centres.is_none()) {
+            span.sides().for_each(|site| set(&site, label));
         }
-        labels
+        labels.into_iter().map(AtomicU32::into_inner).collect()
     }
 }
 
@@ -166,6 +188,55 @@ impl<'a> Nearby<'a> {
             }
         }
         Err(candidates.end..self.lists.len())
+    }
+
+    /// The same, but the candidate must also have the nearest centre throughout the cell.
+    fn narrow_to_nearest(
+        &mut self,
+        candidates: Range<usize>,
+        cell: &Bounds,
+        centres: &Centres,
+    ) -> Result<u32, Range<usize>> {
+        self.lists.truncate(candidates.end);
+        for i in candidates.clone() {
+            if self.lists[i].1.separation(cell) <= self.reach {
+                self.lists.push(self.lists[i]);
+            }
+        }
+        let near = &self.lists[candidates.end..];
+        let (low, high) = (cell.low, cell.high);
+        let corners = [low.x0(), high.x0()].map(|x0| [[x0, low.x1()], [x0, high.x1()]]);
+        // The points nearer to one centre than to another form a half-plane.
+        let is_nearest = |own: u32, other: u32| {
+            let distance = |label: u32, point: &[f64; 2]| centres.distance(label as usize, point);
+            other == own
+                || corners.as_flattened().iter().all(|p| distance(own, p) < distance(other, p))
+        };
+        let takes_all = |&&(label, bounds): &&(u32, Bounds)| {
+            bounds.holds(cell)
+                && near.iter().all(|other| is_nearest(label, other.0))
+                && self.spans[label as usize].contains_all(cell)
+        };
+        near.iter().find(takes_all).map(|entry| entry.0).ok_or(candidates.end..self.lists.len())
+    }
+
+    fn nearest_holder(
+        &self,
+        near: Range<usize>,
+        site: &Site,
+        centres: &Centres,
+        ranked: &mut Vec<(f64, usize)>,
+    ) -> Option<u32> {
+        let boxes = self.lists[near].iter().filter(|entry| entry.1.holds(&Bounds::of(site.line)));
+        centres.rank(
+            boxes.map(|entry| entry.0 as usize),
+            &[site.line.x0(), site.line.x1()],
+            ranked,
+        );
+        ranked
+            .iter()
+            .find(|entry| self.spans[entry.1].contains(site.line))
+            .map(|entry| entry.1 as u32)
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 //! k of those must cover all occupied cells.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Best, MARGIN, Meter};
+use kc_geom::engine::{Best, Id, MARGIN, Meter};
 use rayon::prelude::*;
 
 /// The greatest area over the squared diameter, with room for rounding.
@@ -21,7 +21,7 @@ pub(super) fn raise_bound(lines: &[Trajectory], best: &mut Best, meter: &Meter) 
 }
 
 /// A number of clusters that a diameter of at most `limit` needs, and its witness.
-pub(crate) fn necessary(lines: &[Trajectory], limit: f64, meter: &Meter) -> (usize, Vec<u32>) {
+pub(crate) fn necessary(lines: &[Trajectory], limit: f64, meter: &Meter) -> (usize, Vec<Id>) {
     let (count, members) = best_grid(lines, limit, meter, |side, cells| {
         cells / (RATIO * (limit / side + 2.0).powi(2))
     });
@@ -34,7 +34,7 @@ fn best_grid(
     diameter: f64,
     meter: &Meter,
     bound: impl Fn(f64, f64) -> f64,
-) -> (f64, Vec<u32>) {
+) -> (f64, Vec<Id>) {
     // Dividing by a power of two is exact, and a witness meets the same grids again.
     let mut side = f64::from_bits((diameter / 2.0).to_bits() & (0x7ff << 52));
     let mut best = (0.0, Vec::new());
@@ -51,7 +51,7 @@ fn best_grid(
     best
 }
 
-fn one_from_each_cell(lines: &[Trajectory], side: f64) -> Vec<u32> {
+fn one_from_each_cell(lines: &[Trajectory], side: f64) -> Vec<Id> {
     let cell = |position: f64| (position / side).floor() + 0.0;
     let mut starts: Vec<usize> = Vec::new();
     let mut start = 0;
@@ -61,8 +61,8 @@ fn one_from_each_cell(lines: &[Trajectory], side: f64) -> Vec<u32> {
     }
     starts.push(start);
     let column = |ends: &[usize]| {
-        let mut rows: Vec<(u64, u32)> =
-            (ends[0]..ends[1]).map(|id| (cell(lines[id].x1()).to_bits(), id as u32)).collect();
+        let mut rows: Vec<(u64, Id)> =
+            (ends[0]..ends[1]).map(|id| (cell(lines[id].x1()).to_bits(), Id::new(id))).collect();
         rows.sort_unstable_by_key(|row| row.0);
         rows.dedup_by_key(|row| row.0);
         rows.into_iter().map(|row| row.1)

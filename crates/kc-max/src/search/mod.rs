@@ -1,129 +1,133 @@
-//! `auto` and `exact`: a local search lowers the value while a complete search raises the bound.
+//! `auto` and `exact`: the shared search, with a tabu search and the bounds that only max has.
 
 pub(crate) mod area;
-mod decide;
-mod growths;
 mod improver;
-mod place;
-mod prover;
+mod lines;
 mod tabu;
 
-use std::cell::OnceCell;
+use kc_geom::engine::search::{self, Bounder, MANY, far_apart, raise_by_distance};
+use kc_geom::engine::{Best, Curves, Geometry, Id, Meter, Plan, Problem, Stop, k_means};
+use kc_geom::{Error, Objective, Solution};
 
-use kc_geom::engine::{Best, Meter, Stop, Tree, is_one_dimensional, spans_of};
-use kc_geom::{Instance, Objective, Solution, Span, Trajectory};
-
-use crate::{greedy, k_center, line};
 use improver::Improver;
-use prover::Prover;
 
-/// The work after which a proof looks unlikely enough to spend passes on the area bound.
-const AREA_AFTER: u64 = 600_000_000;
-/// Within this ratio of the bound, a proof is likely and gets most of the work.
-const NEAR: f64 = 1.07;
-/// With more clusters than this, a proof is rare and the local search has more to do.
-pub(crate) const MANY: usize = 32;
-
-/// Solves one instance for several k, keeping the tree and the last clustering.
-pub(crate) struct Searcher<'a> {
-    instance: &'a Instance,
-    epsilon: f64,
-    tree: OnceCell<Tree>,
-    previous: Vec<Span>,
+/// What is known of the fewest clusters within a limit before any search.
+pub(crate) struct Bracket<H> {
+    /// Clusters within the limit, if some were found.
+    pub plan: Option<Plan<H>>,
+    pub necessary: usize,
+    pub witness: Vec<Id>,
 }
 
-impl<'a> Searcher<'a> {
-    pub fn new(instance: &'a Instance, epsilon: f64) -> Self {
-        Self { instance, epsilon, tree: OnceCell::new(), previous: Vec::new() }
+/// The first clusterings and extra bounds of a geometry. The defaults suit any.
+pub(crate) trait Domain: Geometry {
+    /// The counted work that `auto` may spend on one k.
+    const BUDGET: u64;
+
+    fn start(
+        problem: &Problem<Self>,
+        k: usize,
+        _epsilon: f64,
+        meter: &mut Meter,
+    ) -> Best<Self::Hull> {
+        start_by_means(problem, k, meter)
     }
 
-    /// Starts the next `solve` from these spans, unless it finds better ones.
-    pub fn suggest(&mut self, spans: Vec<Span>) {
-        self.previous = spans;
+    fn bracket(problem: &Problem<Self>, limit: f64, meter: &mut Meter) -> Bracket<Self::Hull> {
+        bracket_by_distance(problem, limit, meter)
     }
 
-    pub fn tree(&self) -> &Tree {
-        self.tree.get_or_init(|| Tree::new(self.instance.distinct()))
+    fn bounder(problem: &Problem<Self>, goal: Option<f64>) -> impl Bounder<Self>;
+
+    /// The greatest k that can be searched.
+    fn most_clusters(&self) -> usize {
+        usize::MAX
+    }
+}
+
+impl Domain for Curves<'_> {
+    const BUDGET: u64 = 4_000_000_000;
+
+    fn bounder(_: &Problem<Self>, _: Option<f64>) -> impl Bounder<Self> {}
+
+    fn most_clusters(&self) -> usize {
+        self.most_clusters()
+    }
+}
+
+fn start_by_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -> Best<G::Hull> {
+    let mut best = Best::new(Objective::Max, k);
+    best.offer(k_means(problem, k, meter), meter);
+    // After a stop there is only no bound.
+    let _ = raise_by_distance(problem, &mut best, meter);
+    best
+}
+
+/// Sites that are pairwise farther apart than the limit each need a cluster, or to be left out.
+fn bracket_by_distance<G: Geometry>(
+    problem: &Problem<G>,
+    limit: f64,
+    meter: &mut Meter,
+) -> Bracket<G::Hull> {
+    let goes_on = |_, distance: f64| distance > limit * (1.0 + kc_geom::engine::MARGIN);
+    let witness = far_apart(problem, &[], limit, goes_on, meter).unwrap_or_default().1;
+    Bracket {
+        plan: None,
+        necessary: witness.len().saturating_sub(problem.outliers).max(1),
+        witness,
+    }
+}
+
+/// Solves one instance for several k, keeping the last clustering.
+pub(crate) struct Searcher<'a, G: Domain> {
+    pub problem: &'a Problem<G>,
+    epsilon: f64,
+    previous: Plan<G::Hull>,
+}
+
+impl<'a, G: Domain> Searcher<'a, G> {
+    pub fn new(problem: &'a Problem<G>, epsilon: f64) -> Self {
+        Self { problem, epsilon, previous: Plan::default() }
     }
 
-    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Solution {
-        let lines = self.instance.distinct();
-        if is_one_dimensional(lines) {
-            return line::solve(lines, k).into_solution(self.instance, k);
+    /// Starts later searches from this plan, unless they find a better one.
+    pub fn suggest(&mut self, plan: Plan<G::Hull>) {
+        self.previous = plan;
+    }
+
+    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Result<Solution<G::Cluster>, Error> {
+        if let Some(solution) = self.problem.forced(k) {
+            return solution;
         }
-        let mut best = self.approximate(k, meter);
-        if (1..=k).contains(&self.previous.len()) {
-            best.offer(std::mem::take(&mut self.previous), meter);
-        }
+        let mut best = self.start(k, meter);
         // A stop only ends the search; `best` is valid at every moment.
-        let _ = close_gap(self.tree(), lines, &mut best, None, meter);
-        self.previous.clone_from(&best.spans);
-        best.finish(self.instance, self.tree())
+        let stop = self.close_gap(&mut best, None, meter).err();
+        self.previous = best.plan.clone();
+        self.problem.finish(&best, stop)
     }
 
-    /// The better of the paper's two approximations, with the better bound.
-    pub fn approximate(&self, k: usize, meter: &Meter) -> Best {
-        let lines = self.instance.distinct();
-        let mut best = Best::new(Objective::Max, k);
-        let centres = k_center::solve(lines, k, meter);
-        best.offer(spans_of(lines, &centres.labels), meter);
-        let greedy = greedy::solve(lines, k, self.epsilon, centres, meter);
-        best.offer(spans_of(lines, &greedy.labels), meter);
-        best.raise(greedy.bound, || greedy.witness, meter);
+    pub fn start(&self, k: usize, meter: &mut Meter) -> Best<G::Hull> {
+        let mut best = G::start(self.problem, k, self.epsilon, meter);
+        if (1..=k).contains(&self.previous.hulls.len()) {
+            best.offer(self.previous.clone(), meter);
+        }
         best
     }
-}
 
-/// Searches until `best` is proven, or until it is known on which side of `goal` the optimum lies.
-///
-/// The two searches run side by side and trade results after fixed amounts of counted work, so the
-/// outcome does not depend on the threads.
-pub(crate) fn close_gap(
-    tree: &Tree,
-    lines: &[Trajectory],
-    best: &mut Best,
-    goal: Option<f64>,
-    meter: &mut Meter,
-) -> Result<(), Stop> {
-    // With very many clusters, the first turn alone would overrun a budget.
-    meter.spend(50_000 * best.k.saturating_sub(MANY))?;
-    let mut improver = Improver::new(tree, best, goal);
-    let mut prover = Prover::new(tree, lines, best, goal);
-    let start = meter.spent();
-    let mut has_area_bound = false;
-    for round in 0u64.. {
-        if is_settled(best, goal) {
-            break;
+    /// Searches until `best` is proven, or until it is known on which side of `goal` the optimum lies.
+    pub fn close_gap(
+        &self,
+        best: &mut Best<G::Hull>,
+        goal: Option<f64>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        if best.is_settled(goal) {
+            return Ok(());
         }
-        meter.spend(1000)?;
-        if !has_area_bound
-            && (best.k > MANY || meter.spent() - start > AREA_AFTER.min(meter.left()))
-        {
-            has_area_bound = true;
-            area::raise_bound(lines, best, meter);
-        }
-        let turn = ((meter.spent() - start) / 32).clamp(50_000, 20_000_000);
-        if !round.is_multiple_of(3) && best.value < NEAR * best.bound {
-            prover.run(best, turn, 2, meter)?;
-            continue;
-        }
-        let (mut upper, mut lower) = (best.clone(), best.clone());
-        let (mut upper_meter, mut lower_meter) = (meter.lane(), meter.lane());
-        let (upper_state, lower_state) = rayon::join(
-            || improver.run(&mut upper, turn, &mut upper_meter),
-            || prover.run(&mut lower, turn, 1, &mut lower_meter),
-        );
-        best.merge(&upper, meter);
-        best.merge(&lower, meter);
-        meter
-            .absorb(&upper_meter)
-            .and(meter.absorb(&lower_meter))
-            .and(upper_state)
-            .and(lower_state)?;
+        // With very many clusters, the first turn alone would overrun a budget.
+        meter.spend(50_000 * best.k.saturating_sub(MANY))?;
+        let (improver, bounder) =
+            (Improver::new(self.problem, best, goal), G::bounder(self.problem, goal));
+        search::close_gap(self.problem, best, goal, improver, bounder, meter)
     }
-    Ok(())
-}
-
-fn is_settled(best: &Best, goal: Option<f64>) -> bool {
-    best.is_proven() || goal.is_some_and(|goal| best.value <= goal || best.bound > goal)
 }

@@ -1,12 +1,13 @@
 //! A tabu search that brings every cluster of a subset below a limit.
 //!
-//! A move takes a member of a too-wide cluster's outline to a neighbour. Clusters that stay too
-//! wide gain weight, which pushes their excess onwards to clusters with room.
+//! A move takes a member of a too-wide cluster's outline to a neighbour, or leaves it out. Clusters
+//! that stay too wide gain weight, which pushes their excess onwards to clusters with room.
 
-use kc_geom::Span;
-use kc_geom::engine::{Bounds, Meter, Random, Site, Stop};
+use kc_geom::engine::{
+    Geometry, Hull, Layout, Member, Meter, Plan, Problem, Random, Return, Shape, Stop,
+};
 
-/// The most members of an outline that a search starts with, and looks at in one step.
+/// The most members of an outline that one step looks at, and of a smooth one that a search keeps.
 const OUTLINE: usize = 24;
 /// The most steps for which a move may not be undone, for each cluster that is too wide.
 const TENURE: usize = 8;
@@ -14,175 +15,213 @@ const WEIGHT_STEP: f64 = 0.1;
 const WEIGHT_DECAY: f64 = 0.99;
 /// The weight of a diameter below the limit, which keeps clusters compact.
 const TIE_BREAK: f64 = 0.01;
+/// Clusters within this share of the limit are neighbours.
+const REACH: f64 = 0.15;
+/// The chance that a step looks for neighbours again is this over k.
+const REFRESHES: usize = 16;
 
-#[derive(Clone, Copy)]
-struct Member {
-    site: Site,
-    /// The cluster that it last left, and the step until which it may not return.
-    barred: (usize, u64),
-}
-
-#[derive(Clone)]
-struct Cluster {
-    /// Sorted by id, and never empty.
-    members: Vec<Member>,
-    span: Span,
-    weight: f64,
-    neighbours: Vec<usize>,
-}
-
-#[derive(Clone)]
-pub(super) struct Tabu {
-    clusters: Vec<Cluster>,
-    bounds: Vec<Bounds>,
+pub(super) struct Tabu<'a, G: Geometry> {
+    layout: Layout<'a, G>,
+    weights: Vec<f64>,
+    neighbours: Vec<Vec<usize>>,
     /// The clusters that are too wide, and perhaps some that no longer are.
     wide: Vec<usize>,
     limit: f64,
     steps: u64,
-    scratch: Span,
+    places: Vec<usize>,
+    /// Work that has been done but not yet counted.
+    owed: usize,
 }
 
-impl Tabu {
-    /// Starts from the outlines of non-empty spans.
-    pub fn new(spans: &[Span], limit: f64) -> Self {
-        let empty = Cluster {
-            members: Vec::new(),
-            span: Span::default(),
-            weight: 1.0,
-            neighbours: Vec::new(),
-        };
+/// The member at `place` goes to the cluster `to`. One past the last cluster means out.
+#[derive(Clone, Copy)]
+struct Move {
+    change: f64,
+    place: usize,
+    to: usize,
+}
+
+impl<'a, G: Geometry> Tabu<'a, G> {
+    /// Starts from the outlines of non-empty hulls.
+    pub fn new(problem: &'a Problem<G>, mut plan: Plan<G::Hull>, limit: f64) -> Self {
+        // Moving one member of a long, smooth outline changes almost nothing, so those are thinned.
+        for hull in
+            plan.hulls.iter_mut().filter(|hull| G::HAS_SMOOTH_OUTLINES && hull.size() > OUTLINE)
+        {
+            let kept = hull.outline().step_by(hull.size().div_ceil(OUTLINE));
+            *hull = G::hull(kept.map(|id| problem.geometry.site(id)));
+        }
         let mut tabu = Self {
-            clusters: vec![empty; spans.len()],
-            bounds: Vec::new(),
+            layout: Layout::new(problem),
+            weights: vec![1.0; plan.hulls.len()],
+            neighbours: vec![Vec::new(); plan.hulls.len()],
             wide: Vec::new(),
             limit,
             steps: 0,
-            scratch: Span::default(),
+            places: Vec::new(),
+            owed: 0,
         };
-        // Moving one member of a long outline changes almost nothing, so those are thinned.
-        let thinned =
-            |span: &Span| Span::of_sites(span.sides().step_by(span.side_count().div_ceil(OUTLINE)));
-        tabu.widen(&spans.iter().map(thinned).collect::<Vec<_>>());
+        tabu.widen(&plan);
         tabu
     }
 
-    /// Adds the outline of each span to its cluster, which the span must contain.
-    pub fn widen(&mut self, spans: &[Span]) {
-        for (cluster, span) in self.clusters.iter_mut().zip(spans) {
-            cluster.members.extend(span.sides().map(|site| Member { site, barred: (0, 0) }));
-            cluster.members.sort_by_key(|member| member.site.id);
-            cluster.members.dedup_by_key(|member| member.site.id);
-            cluster.span.copy(span);
-        }
-        self.bounds = spans.iter().map(Span::bounds).collect();
-        self.wide = (0..spans.len()).filter(|&cluster| self.is_wide(cluster)).collect();
-    }
-
-    pub fn spans(&self) -> Vec<Span> {
-        self.clusters.iter().map(|cluster| cluster.span.clone()).collect()
+    /// Adds the outline of each hull to its cluster, which the hull must contain.
+    pub fn widen(&mut self, plan: &Plan<G::Hull>) {
+        let work = self.layout.widen(plan);
+        self.owed += if G::HAS_SMOOTH_OUTLINES { 100 * plan.left_out.len() } else { work };
+        self.list_wide();
     }
 
     /// Moves until every cluster is below the limit.
-    pub fn run(&mut self, random: &mut Random, meter: &mut Meter) -> Result<(), Stop> {
-        while !self.wide.is_empty() {
-            let pick = random.below(self.wide.len());
-            if self.is_wide(self.wide[pick]) {
-                let work = self.relieve(self.wide[pick], random);
-                meter.spend(work)?;
-            } else {
-                self.wide.swap_remove(pick);
+    pub fn run(&mut self, random: &mut Random, meter: &mut Meter) -> Result<Plan<G::Hull>, Stop> {
+        loop {
+            while !self.wide.is_empty() {
+                let pick = random.below(self.wide.len());
+                if self.is_wide(self.wide[pick]) {
+                    self.relieve(self.wide[pick], random);
+                    meter.spend(std::mem::take(&mut self.owed))?;
+                } else {
+                    self.wide.swap_remove(pick);
+                }
+            }
+            // The moves go by estimates.
+            self.owed += self.layout.settle();
+            self.list_wide();
+            meter.spend(std::mem::take(&mut self.owed))?;
+            if self.wide.is_empty() {
+                return Ok(self.layout.plan());
             }
         }
-        Ok(())
+    }
+
+    fn list_wide(&mut self) {
+        self.wide = (0..self.weights.len()).filter(|&cluster| self.is_wide(cluster)).collect();
     }
 
     fn is_wide(&self, cluster: usize) -> bool {
-        self.clusters[cluster].span.diameter() >= self.limit
+        self.layout.pools[cluster].diameter() >= self.limit
     }
 
-    /// The weighted excess of a cluster if it had this diameter.
-    fn penalty(&self, cluster: usize, diameter: f64) -> f64 {
-        self.clusters[cluster].weight * (diameter - self.limit).max(0.0) + TIE_BREAK * diameter
+    /// The change in the weighted excess of a cluster if its diameter grew by this much.
+    #[inline]
+    fn cost(&self, cluster: usize, growth: f64) -> f64 {
+        let excess = self.layout.pools[cluster].diameter() - self.limit;
+        self.weights[cluster] * ((excess + growth).max(0.0) - excess.max(0.0)) + TIE_BREAK * growth
     }
 
-    /// Makes the best allowed move out of `from`, and returns the work done.
-    fn relieve(&mut self, from: usize, random: &mut Random) -> usize {
+    /// Makes the best allowed move out of `from`.
+    fn relieve(&mut self, from: usize, random: &mut Random) {
         self.steps += 1;
-        let mut work = 150 + self.find_neighbours(from, random);
-        let source = &self.clusters[from];
-
-        let mut best: Option<(f64, usize, usize)> = None;
-        // A long outline is sampled, so that a step stays cheap.
-        let odds = OUTLINE as f64 / source.span.side_count() as f64;
-        for site in source.span.sides().filter(|_| odds >= 1.0 || random.fraction() < odds) {
-            let place = source.members.partition_point(|member| member.site.id < site.id);
-            let barred = source.members[place].barred;
-            let mut cheapest: Option<(f64, usize)> = None;
-            for &to in
-                source.neighbours.iter().filter(|&&to| barred.0 != to || barred.1 < self.steps)
-            {
-                let span = &self.clusters[to].span;
-                let cost = self.penalty(to, span.diameter() + span.growth(site.line))
-                    - self.penalty(to, span.diameter());
-                if cheapest.is_none_or(|(least, _)| cost < least) {
-                    cheapest = Some((cost, to));
-                }
+        self.owed += 150;
+        self.find_neighbours(from, random);
+        let cheapest = self.cheapest_return(random);
+        if let Some(chosen) = self.best_move(from, cheapest, random) {
+            if chosen.change >= 0.0 {
+                self.weights[from] += WEIGHT_STEP;
             }
-            let Some((cost, to)) = cheapest else { continue };
-            let rest = source.members[..place].iter().chain(&source.members[place + 1..]);
-            self.scratch.set_sorted(rest.map(|member| member.site));
-            let change = cost + self.penalty(from, self.scratch.diameter())
-                - self.penalty(from, source.span.diameter());
-            if best.is_none_or(|(least, ..)| change < least) {
-                best = Some((change, place, to));
-            }
-            work += 40 + 20 * source.neighbours.len() + 5 * source.members.len();
+            self.shift(from, chosen, cheapest, random);
         }
-        if let Some((change, place, to)) = best {
-            if change >= 0.0 {
-                self.clusters[from].weight += WEIGHT_STEP;
-            }
-            let until = self.steps + 1 + random.below(TENURE * self.wide.len()) as u64;
-            self.shift(from, place, to, until);
-        }
-        if self.steps.is_multiple_of(self.clusters.len() as u64) {
-            self.clusters
+        if self.steps.is_multiple_of(self.weights.len() as u64) {
+            self.weights
                 .iter_mut()
-                .for_each(|cluster| cluster.weight = 1.0 + (cluster.weight - 1.0) * WEIGHT_DECAY);
+                .for_each(|weight| *weight = 1.0 + (*weight - 1.0) * WEIGHT_DECAY);
         }
-        work
     }
 
-    /// Now and then refreshes a cluster's neighbours, and returns the work done.
-    fn find_neighbours(&mut self, of: usize, random: &mut Random) -> usize {
-        let (count, neighbours) = (self.bounds.len(), &mut self.clusters[of].neighbours);
-        if !neighbours.is_empty() && random.below(count) >= 16 {
-            return 0;
+    fn best_move(
+        &mut self,
+        from: usize,
+        cheapest: Option<Return>,
+        random: &mut Random,
+    ) -> Option<Move> {
+        let (mut places, out) = (std::mem::take(&mut self.places), self.weights.len());
+        self.owed += self.layout.pools[from].outline(&mut places);
+        // A long outline is sampled, so that a step stays cheap.
+        let odds = OUTLINE as f64 / places.len() as f64;
+        let mut best: Option<Move> = None;
+        for &place in places.iter().filter(|_| odds >= 1.0 || random.fraction() < odds) {
+            let (pools, neighbours) = (&self.layout.pools, &self.neighbours[from]);
+            let member = &pools[from].members()[place];
+            let allowed = neighbours.iter().filter(|&&to| member.may_join(to, self.steps));
+            let costs =
+                allowed.map(|&to| (self.cost(to, pools[to].shape().growth(&member.probe)), to));
+            let leaving = self
+                .layout
+                .price_of_leaving(member, cheapest)
+                .filter(|_| member.may_join(out, self.steps));
+            let least = |a: (f64, usize), b: (f64, usize)| if b.0 < a.0 { b } else { a };
+            let Some((cost, to)) = costs.chain(leaving.map(|price| (price, out))).reduce(least)
+            else {
+                continue;
+            };
+            let asked = neighbours.len() * pools[from].shape().growth_cost();
+            let (rest, work) = self.layout.pools[from].without(place);
+            let change = cost + self.cost(from, rest - self.layout.pools[from].diameter());
+            if best.is_none_or(|best| change < best.change) {
+                best = Some(Move { change, place, to });
+            }
+            self.owed += work + asked;
         }
-        let separation = |other: usize| self.bounds[other].separation(&self.bounds[of]);
-        let others = (0..count).filter(|&other| other != of);
+        self.places = places;
+        best
+    }
+
+    fn cheapest_return(&mut self, random: &mut Random) -> Option<Return> {
+        let mut work = 0;
+        let cost = |member: &Member<G>, to: usize, growth: f64| {
+            self.cost(to, growth) + if member.may_join(to, self.steps) { 0.0 } else { self.limit }
+        };
+        let cheapest = self.layout.cheapest_return(random, &mut work, cost);
+        self.owed += work;
+        cheapest
+    }
+
+    /// Now and then refreshes a cluster's neighbours.
+    fn find_neighbours(&mut self, of: usize, random: &mut Random) {
+        let (pools, neighbours) = (&self.layout.pools, &mut self.neighbours[of]);
+        if !neighbours.is_empty() && random.below(pools.len()) >= REFRESHES {
+            return;
+        }
+        let separation = |other: usize| pools[other].shape().separation(pools[of].shape());
+        let others = (0..pools.len()).filter(|&other| other != of);
         neighbours.clear();
-        neighbours.extend(others.clone().filter(|&other| separation(other) < 0.15 * self.limit));
+        neighbours.extend(others.clone().filter(|&other| separation(other) < REACH * self.limit));
         if neighbours.is_empty() {
             neighbours.extend(others.min_by(|&a, &b| separation(a).total_cmp(&separation(b))));
         }
-        3 * count
+        self.owed +=
+            pools.len() * if G::HAS_SMOOTH_OUTLINES { 3 } else { pools[of].shape().growth_cost() };
     }
 
-    fn shift(&mut self, from: usize, place: usize, to: usize, until: u64) {
-        let source = &mut self.clusters[from];
-        let site = source.members.remove(place).site;
-        source.span.set_sorted(source.members.iter().map(|member| member.site));
-        let target = &mut self.clusters[to];
-        if let Err(place) = target.members.binary_search_by_key(&site.id, |member| member.site.id) {
-            target.members.insert(place, Member { site, barred: (from, until) });
-            target.span.insert(site);
+    fn shift(
+        &mut self,
+        from: usize,
+        chosen: Move,
+        mut cheapest: Option<Return>,
+        random: &mut Random,
+    ) {
+        let until = self.steps + 1 + random.below(TENURE * self.wide.len()) as u64;
+        let (member, work) = self.layout.pools[from].remove(chosen.place);
+        let member = Member { barred_from: from, barred_until: until, ..member };
+        self.owed += if G::HAS_SMOOTH_OUTLINES { 0 } else { work };
+        match self.layout.pools.get_mut(chosen.to) {
+            Some(pool) => {
+                pool.add(member);
+                self.note_growth(chosen.to);
+            }
+            None => self.layout.leave_out(member),
         }
-        for cluster in [from, to] {
-            self.bounds[cluster] = self.clusters[cluster].span.bounds();
+        while self.layout.has_too_many_out()
+            && let Some(way) = cheapest.take().or_else(|| self.cheapest_return(random))
+        {
+            self.layout.take_back(way, until);
+            self.note_growth(way.cluster);
         }
-        if self.is_wide(to) && !self.wide.contains(&to) {
-            self.wide.push(to);
+    }
+
+    fn note_growth(&mut self, cluster: usize) {
+        if self.is_wide(cluster) && !self.wide.contains(&cluster) {
+            self.wide.push(cluster);
         }
     }
 }

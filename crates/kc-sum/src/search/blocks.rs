@@ -5,10 +5,10 @@
 //! or another block for at most the price, so blocks are seeded in dense cells and then grown.
 
 use kc_geom::Span;
-use kc_geom::engine::{Meter, Node, Site, Stop, Tree};
+use kc_geom::engine::{Id, Meter, Node, Site, Stop, Tree};
 
 use super::density::{densest_ball, least_diameter};
-use super::price::{MOST_VERTICES, price, union};
+use super::price::{MOST_VERTICES, Priced, price, union};
 
 /// So few trajectories are cheaper to price than to reduce.
 const FEW: usize = 48;
@@ -20,7 +20,9 @@ const LONG_OUTLINE: usize = 100;
 pub(super) struct Reduction {
     pub blocks: Vec<Span>,
     /// The ids of enough members to make each block a block.
-    pub support: Vec<u32>,
+    pub support: Vec<Id>,
+    /// The total slip of the pricings that made the blocks.
+    pub slip: f64,
     /// The trajectories in no block, unless they are too many to price.
     pub loose: Option<Vec<Site>>,
 }
@@ -33,6 +35,7 @@ pub(super) fn reduce(tree: &Tree, price: f64, meter: &mut Meter) -> Result<Reduc
         taken_in: vec![0; tree.node_count()],
         blocks: Vec::new(),
         support: Vec::new(),
+        slip: 0.0,
         deferred: Vec::new(),
         meter,
     };
@@ -42,7 +45,7 @@ pub(super) fn reduce(tree: &Tree, price: f64, meter: &mut Meter) -> Result<Reduc
     let is_whole = grower.blocks.len() == 1 && count == 0;
     let loose = (is_whole || vertices + count <= MOST_VERTICES)
         .then(|| grower.loose(tree.root(), |_| true));
-    Ok(Reduction { blocks: grower.blocks, support: grower.support, loose })
+    Ok(Reduction { blocks: grower.blocks, support: grower.support, slip: grower.slip, loose })
 }
 
 struct Grower<'a> {
@@ -52,7 +55,8 @@ struct Grower<'a> {
     taken: Vec<bool>,
     taken_in: Vec<u32>,
     blocks: Vec<Span>,
-    support: Vec<u32>,
+    support: Vec<Id>,
+    slip: f64,
     /// Members of the growing block that its span does not contain yet.
     deferred: Vec<Site>,
     meter: &'a mut Meter,
@@ -143,9 +147,10 @@ impl Grower<'_> {
     fn price_with(&mut self, block: Option<&Span>, sites: &[Site]) -> Result<Option<Span>, Stop> {
         let singles: Vec<Span> = sites.iter().map(|&site| Span::of_sites([site])).collect();
         let items: Vec<&Span> = singles.iter().chain(block).collect();
-        let parts = price(&items, self.price, self.meter)?.parts;
+        let Priced { parts, slip, .. } = price(&items, self.price, self.meter)?;
         let part = parts.iter().max_by_key(|part| (part.contains(&sites.len()), part.len()));
         let Some(part) = part.filter(|part| part.len() > 1) else { return Ok(None) };
+        self.slip += slip;
         self.support.extend(part.iter().filter_map(|&item| sites.get(item)).map(|site| site.id));
         Ok(Some(union(part.iter().map(|&item| items[item]))))
     }

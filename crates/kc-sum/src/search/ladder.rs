@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use kc_geom::Span;
-use kc_geom::engine::{Best, Meter, Stop, Tree};
+use kc_geom::engine::{Best, Id, Meter, Stop, Tree};
 
 use super::blocks::reduce;
 use super::price::{price, union, unpriced};
@@ -17,7 +17,9 @@ pub(super) struct Rung {
     /// The least cost with prices, unless too much was left loose to find it.
     pub floor: Option<f64>,
     /// The ids of a subset with the same blocks and floor.
-    pub support: Rc<[u32]>,
+    pub support: Rc<[Id]>,
+    /// What the rounding in all the pricings behind these parts can add up to.
+    pub slip: f64,
 }
 
 impl Rung {
@@ -26,14 +28,14 @@ impl Rung {
     }
 }
 
-pub(super) struct Ladder {
-    pub tree: Tree,
+pub(super) struct Ladder<'a> {
+    pub tree: &'a Tree,
     /// The rungs that have a floor, by rising price. The last is one cluster.
     rungs: Vec<Rung>,
 }
 
-impl Ladder {
-    pub fn new(tree: Tree, whole: &Span) -> Self {
+impl<'a> Ladder<'a> {
+    pub fn new(tree: &'a Tree, whole: &Span) -> Self {
         let support = whole.sides().map(|site| site.id).collect();
         // No split can save more than the whole diameter.
         let price = whole.diameter();
@@ -44,6 +46,7 @@ impl Ladder {
                 parts: [whole.clone()].into(),
                 floor: Some(2.0 * price),
                 support,
+                slip: 0.0,
             }],
         }
     }
@@ -51,28 +54,35 @@ impl Ladder {
     /// Solves a price, starting from the blocks of the nearest lower one.
     pub fn rung(&mut self, at: f64, meter: &mut Meter) -> Result<Rung, Stop> {
         let place = self.rungs.partition_point(|rung| rung.price <= at);
-        let (items, support) = match place.checked_sub(1).map(|below| &self.rungs[below]) {
+        let (items, support, slip) = match place.checked_sub(1).map(|below| &self.rungs[below]) {
             Some(below) if below.price == at => return Ok(below.clone()),
-            Some(below) => (below.parts.to_vec(), below.support.clone()),
+            Some(below) => (below.parts.to_vec(), below.support.clone(), below.slip),
             None => {
-                let mut reduction = reduce(&self.tree, at, meter)?;
+                let mut reduction = reduce(self.tree, at, meter)?;
                 let Some(loose) = reduction.loose else {
                     return Ok(Rung {
                         price: at,
                         parts: reduction.blocks.into(),
                         floor: None,
                         support: reduction.support.into(),
+                        slip: reduction.slip,
                     });
                 };
                 reduction.support.extend(loose.iter().map(|site| site.id));
                 reduction.blocks.extend(loose.into_iter().map(|site| Span::of_sites([site])));
-                (reduction.blocks, reduction.support.into())
+                (reduction.blocks, reduction.support.into(), reduction.slip)
             }
         };
         let priced = price(&items.iter().collect::<Vec<_>>(), at, meter)?;
         let parts =
             priced.parts.iter().map(|part| union(part.iter().map(|&item| &items[item]))).collect();
-        let rung = Rung { price: at, parts, floor: Some(priced.floor), support };
+        let rung = Rung {
+            price: at,
+            parts,
+            floor: Some(priced.floor - slip),
+            support,
+            slip: slip + priced.slip,
+        };
         self.rungs.insert(place, rung.clone());
         Ok(rung)
     }

@@ -49,7 +49,7 @@ pub(super) fn merge_down(
         (0..spans.len()).map(|of| partner(&spans, of)).collect::<Result<Vec<_>, _>>()?;
     for _ in k..spans.len() {
         let (a, &(_, b)) =
-            partners.iter().enumerate().min_by(|a, b| a.1.0.total_cmp(&b.1.0)).ok_or(Stop)?;
+            partners.iter().enumerate().min_by(|a, b| a.1.0.total_cmp(&b.1.0)).ok_or(Stop::Size)?;
         spans[a] = spans[a].union(&spans[b]);
         (spans[b], partners[b]) = (Span::default(), (f64::INFINITY, b));
         for of in (0..spans.len()).filter(|&of| !spans[of].is_empty()) {
@@ -87,7 +87,9 @@ fn peel(
     }
     meter.spend(20 * lines.len())?;
     let mut groups = vec![Vec::new(); spans.len()];
-    sites(lines).zip(tree.label(spans)).for_each(|(site, label)| groups[label as usize].push(site));
+    sites(lines)
+        .zip(tree.label(spans, None))
+        .for_each(|(site, label)| groups[label as usize].push(site));
     groups.retain(|members| !members.is_empty());
     let mut missing = k - groups.len();
     let mut clusters = groups

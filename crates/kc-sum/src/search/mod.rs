@@ -14,8 +14,10 @@ mod proof;
 mod sequences;
 mod set;
 
-use kc_geom::engine::{Best, Meter, Stop, Tree, is_one_dimensional, sites, spans_of};
-use kc_geom::{Instance, Objective, Solution, Span};
+use kc_geom::engine::{
+    Best, Lines, Meter, Problem, Stop, Tree, is_one_dimensional, sites, spans_of,
+};
+use kc_geom::{Error, Instance, Objective, Solution, Span};
 
 use crate::{chain, line};
 use ladder::Ladder;
@@ -27,31 +29,35 @@ const QUICK_PROOF: u64 = 500_000_000;
 
 /// Solves one instance for several k, keeping the solved prices and the last clustering.
 pub(crate) struct Searcher<'a> {
-    instance: &'a Instance,
-    ladder: Option<Ladder>,
+    problem: &'a Problem<Lines<'a>>,
+    ladder: Option<Ladder<'a>>,
     previous: Vec<Span>,
 }
 
 impl<'a> Searcher<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, ladder: None, previous: vec![Span::of_sorted(sites(instance.distinct()))] }
+    pub fn new(problem: &'a Problem<Lines<'a>>) -> Self {
+        Self {
+            problem,
+            ladder: None,
+            previous: vec![Span::of_sorted(sites(problem.geometry.all()))],
+        }
     }
 
     /// Solves for a k that is greater than the last, and less than the number of trajectories.
-    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Solution {
-        let instance = self.instance;
+    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Result<Solution, Error> {
+        let (problem, instance) = (self.problem, self.problem.geometry.instance);
         if is_one_dimensional(instance.distinct()) {
-            return line::solve(instance, k);
+            return line::solve(problem, k);
         }
         let ladder = self
             .ladder
-            .get_or_insert_with(|| Ladder::new(Tree::new(instance.distinct()), &self.previous[0]));
+            .get_or_insert_with(|| Ladder::new(problem.geometry.tree(), &self.previous[0]));
         let mut best = Best::new(Objective::Sum, k);
         best.offer(std::mem::take(&mut self.previous), meter);
         // A stop only ends the search; `best` is valid at every moment.
-        let _ = search(instance, ladder, &mut best, meter);
-        self.previous.clone_from(&best.spans);
-        best.finish(instance, &ladder.tree)
+        let stop = search(instance, ladder, &mut best, meter).err();
+        self.previous.clone_from(&best.plan.hulls);
+        problem.finish(&best, stop)
     }
 }
 
@@ -61,21 +67,21 @@ fn search(
     best: &mut Best,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
-    meter.attempt(meter.left() / 2, |meter| ladder.approach(best, meter))?;
+    meter.portion(0.5, |meter| ladder.approach(best, meter))?;
     if best.is_proven() {
         return Ok(());
     }
     if let Some(finer) = ladder.just_finer(best.k) {
-        meter.attempt(meter.left() / 4, |meter| {
+        meter.portion(0.25, |meter| {
             best.offer(local::merge_down(finer.to_vec(), best.k, meter)?, meter);
             Ok(())
         })?;
     }
-    meter.attempt(QUICK_PROOF.min(meter.left() / 4), |meter| proof::prove(ladder, best, meter))?;
+    meter.portion(0.25, |meter| {
+        meter.attempt(QUICK_PROOF, |meter| proof::prove(ladder, best, meter))
+    })?;
     if !best.is_proven() {
-        meter.attempt(meter.left() / 4 * 3, |meter| {
-            heuristics(instance, &ladder.tree, best, meter)
-        })?;
+        meter.portion(0.75, |meter| heuristics(instance, ladder.tree, best, meter))?;
     }
     proof::prove(ladder, best, meter)
 }
@@ -91,7 +97,7 @@ fn heuristics(
     let linked = linkage::single(lines, best.k, meter)?;
     let chains =
         (lines.len() <= CHAIN_LIMIT).then(|| chain::table(instance, best.k, meter).ok()).flatten();
-    let mut starts = vec![best.spans.clone()];
+    let mut starts = vec![best.plan.hulls.clone()];
     for labels in linked.into_iter().chain(chains.map(|chains| chains.labels(best.k))) {
         let mut spans = spans_of(lines, &labels);
         spans.retain(|span| !span.is_empty());

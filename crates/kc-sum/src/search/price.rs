@@ -7,7 +7,7 @@
 
 use std::cmp::Ordering;
 
-use kc_geom::engine::{MARGIN, Meter, ROUNDING, Site, Stop};
+use kc_geom::engine::{Id, MARGIN, Meter, ROUNDING, Site, Stop};
 use kc_geom::predicates::orientation;
 use kc_geom::{Span, Trajectory};
 use multiversion::multiversion;
@@ -25,6 +25,9 @@ pub(super) struct Priced {
     pub shares: Vec<f64>,
     /// A clustering that meets the floor, as indices of items; the items alone if none was found.
     pub parts: Vec<Vec<usize>>,
+    /// The most that keeping these parts whole can cost a clustering, because of rounding. Callers
+    /// that merge them must take the total of these from every later bound.
+    pub slip: f64,
 }
 
 impl Priced {
@@ -42,7 +45,7 @@ pub(super) fn unpriced(floor: f64, price: f64, k: usize) -> f64 {
 pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Priced, Stop> {
     if let [item] = items {
         let floor = item.diameter() + price;
-        return Ok(Priced { price, floor, shares: vec![floor], parts: vec![vec![0]] });
+        return Ok(Priced { price, floor, shares: vec![floor], parts: vec![vec![0]], slip: 0.0 });
     }
     let mut solver = Solver::new(items);
     let mut shares = vec![0.0; items.len()];
@@ -76,10 +79,12 @@ pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Pr
         .map(|part| union(part.iter().map(|&item| items[item])).diameter() + price)
         .sum();
     // Callers merge these parts for good, so they must be certified by the floor.
+    let mut slip = (cost - floor).abs() + 2.0 * f64::EPSILON * floor;
     if cost > floor * (1.0 + 2.0 * ROUNDING) {
         parts = (0..items.len()).map(|item| vec![item]).collect();
     }
-    Ok(Priced { price, floor: floor.min(cost), shares, parts })
+    slip *= f64::from(parts.len() < items.len());
+    Ok(Priced { price, floor: floor.min(cost), shares, parts, slip })
 }
 
 pub(super) fn union<'a>(spans: impl IntoIterator<Item = &'a Span>) -> Span {
@@ -258,7 +263,9 @@ impl Solver {
                     .map_or(first, |edge| edge.0);
             }
         }
-        Span::of_sites(corners.into_iter().map(|vertex| Site { line: self.lines[vertex], id: 0 }))
+        Span::of_sites(
+            corners.into_iter().map(|vertex| Site { line: self.lines[vertex], id: Id::default() }),
+        )
     }
 }
 

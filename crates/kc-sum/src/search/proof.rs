@@ -4,7 +4,7 @@
 //! So the optimum for k is at least the least, over j ≤ k, of the optimum for j that keeps blocks
 //! whole, less k − j prices. If j = k gives that least, the optimum keeps the blocks whole.
 
-use kc_geom::engine::{Best, Growing, Meter, Site, Stop, Tree, grow};
+use kc_geom::engine::{Best, Growing, Id, Meter, Site, Stop, Tree, grow};
 use kc_geom::{Objective, Span};
 
 use super::ladder::{Ladder, Rung};
@@ -24,13 +24,17 @@ pub(super) fn prove(ladder: &mut Ladder, best: &mut Best, meter: &mut Meter) -> 
     let mut block_price = (price - 1.01 * (best.value - best.bound)).max(0.5 * price);
     while !best.is_proven() {
         let rung = ladder.rung(block_price, meter)?;
-        let mut proof = Proof::new(&ladder.tree, rung, price, best);
+        let mut proof = Proof::new(ladder.tree, rung, price, best);
         if proof.is_whole && proof.best.k <= GREEDY_LIMIT {
             proof.best.offer(proof.sequences.greedy(proof.best.k, meter)?, meter);
         }
         while let Some(spans) = grow(&mut proof, meter)? {
             proof.best.offer(spans.clone(), meter);
             proof.admit_outlines(&spans);
+        }
+        // With no blocks left to doubt, another round would prove no more.
+        if proof.blocks.is_empty() && !proof.best.is_proven() && block_price == 0.0 {
+            return Err(Stop::Rounding);
         }
         block_price = proof.safe_price.clamp(0.0, block_price) * 0.95;
     }
@@ -46,7 +50,7 @@ struct Proof<'a> {
     sequences: Sequences,
     /// The items that hold more than one trajectory.
     blocks: Vec<Span>,
-    singles: Vec<u32>,
+    singles: Vec<Id>,
     /// A price for blocks at which the last round would have kept them whole.
     safe_price: f64,
 }
@@ -57,7 +61,7 @@ impl<'a> Proof<'a> {
             rung.parts.iter().cloned().partition(|part| part.diameter() > 0.0);
         // The priced bound is only tight with every part present, so all are taken if they are few.
         let is_whole = rung.floor.is_some() && rung.parts.len() <= MOST_PARTS;
-        let first = if is_whole { singles } else { best.spans.clone() };
+        let first = if is_whole { singles } else { best.plan.hulls.clone() };
         let mut sequences = Sequences::new(price);
         sequences.add(blocks.iter().cloned());
         let mut proof = Self {
@@ -75,20 +79,23 @@ impl<'a> Proof<'a> {
     }
 
     fn admit_outlines(&mut self, spans: &[Span]) {
-        self.admit(&spans.iter().flat_map(Span::sides).collect::<Vec<_>>(), &[]);
+        self.admit(&spans.iter().flat_map(Span::sides).collect::<Vec<_>>(), &Vec::new());
     }
 
     fn beats_best(&self, spans: &[Span]) -> bool {
         Objective::Sum.value(spans.iter().map(Span::diameter)) < self.best.target()
     }
 
-    fn witness(&self) -> Vec<u32> {
+    fn witness(&self) -> Vec<Id> {
         let support = if self.blocks.is_empty() { &[] } else { &*self.rung.support };
         [support, &self.singles].concat()
     }
 }
 
 impl Growing for Proof<'_> {
+    type Plan = Vec<Span>;
+    type Site = Site;
+
     fn solve(&mut self, meter: &mut Meter) -> Result<Option<Vec<Span>>, Stop> {
         let (k, price) = (self.best.k, self.rung.price);
         let mut plan = None;
@@ -110,7 +117,7 @@ impl Growing for Proof<'_> {
             }
         }
         let witness = self.witness();
-        self.best.raise(bound * (1.0 - SLACK), || witness, meter);
+        self.best.raise(bound * (1.0 - SLACK) - self.rung.slip, || witness, meter);
         Ok(plan.filter(|_| !self.is_whole && !self.best.is_proven()).map(|plan| plan.spans()))
     }
 
@@ -143,7 +150,7 @@ impl Growing for Proof<'_> {
         Ok(if self.beats_best(spans) { Vec::new() } else { misfits })
     }
 
-    fn admit(&mut self, misfits: &[Site], _: &[Span]) {
+    fn admit(&mut self, misfits: &[Site], _: &Vec<Span>) {
         let mut added = Vec::new();
         for &site in misfits {
             if !self.singles.contains(&site.id)

@@ -113,7 +113,7 @@ impl Sequences {
 
     fn whole(&mut self, meter: &mut Meter) -> Result<Rc<Set>, Stop> {
         if self.items.iter().map(|item| item.vertices().len()).sum::<usize>() > MOST_VERTICES {
-            return Err(Stop);
+            return Err(Stop::Size);
         }
         let mut members = FixedBitSet::with_capacity(self.items.len());
         members.insert_range(..);
@@ -146,8 +146,9 @@ impl Sequences {
         if let Some(cuts) = set.cuts.get() {
             return Ok(cuts);
         }
-        let cuts =
-            Cuts::new(set.members.ones().map(|item| &self.items[item]), meter)?.ok_or(Stop)?.cuts;
+        let cuts = Cuts::new(set.members.ones().map(|item| &self.items[item]), meter)?
+            .ok_or(Stop::Size)?
+            .cuts;
         self.remembered += bytes(&cuts);
         Ok(set.cuts.get_or_init(|| cuts))
     }
@@ -194,7 +195,7 @@ impl Sequences {
         let cuts = self.cuts(set, meter)?;
         self.on_path += bytes(cuts);
         if self.on_path > MEMORY {
-            return Err(Stop);
+            return Err(Stop::Size);
         }
         // A cluster that covers a hole could be cut there for the price, and would save at least
         // what the whole set does. So covering it costs the difference on top of the priced bound.

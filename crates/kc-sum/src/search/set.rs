@@ -111,7 +111,7 @@ impl Set {
             }
             solve(meet)?;
         }
-        self.best_price(k).ok_or(Stop)
+        self.best_price(k).ok_or(Stop::Size)
     }
 
     /// The price at which the nearest known clusterings around k tie, and the bound that it would

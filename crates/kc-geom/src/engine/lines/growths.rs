@@ -1,7 +1,10 @@
 //! How much a span would grow for each of many trajectories: the inner loop of the proof.
 
-use kc_geom::{Span, Trajectory};
 use multiversion::multiversion;
+
+use super::Lines;
+use crate::Span;
+use crate::engine::{Batch, Site};
 
 const LANES: usize = 8;
 
@@ -15,33 +18,36 @@ struct Lanes {
 
 /// A reusable batch of trajectories, laid out for vector code.
 #[derive(Clone, Default)]
-pub(super) struct Batch {
+pub struct Growths {
     lanes: Vec<Lanes>,
-    items: Vec<u32>,
 }
 
-impl Batch {
-    pub fn clear(&mut self) {
-        self.items.clear();
-    }
-
+impl Batch<Lines<'_>> for Growths {
     #[inline]
-    pub fn push(&mut self, item: u32, line: Trajectory) {
-        let (group, lane) = (self.items.len() / LANES, self.items.len() % LANES);
-        if group == self.lanes.len() {
-            self.lanes.push(Lanes::default());
+    fn growths<T>(
+        &mut self,
+        _: &Lines,
+        span: &Span,
+        _: f64,
+        candidates: &mut [(u32, f64)],
+        items: &[T],
+        probe: impl Fn(&T) -> &Site,
+    ) -> usize {
+        let groups = candidates.len().div_ceil(LANES);
+        self.lanes.resize(self.lanes.len().max(groups), Lanes::default());
+        for (group, candidates) in self.lanes.iter_mut().zip(candidates.chunks(LANES)) {
+            for (lane, &(item, _)) in candidates.iter().enumerate() {
+                (group.x0[lane], group.x1[lane]) = probe(&items[item as usize]).line.into();
+            }
         }
-        (self.lanes[group].x0[lane], self.lanes[group].x1[lane]) = (line.x0(), line.x1());
-        self.items.push(item);
-    }
-
-    /// Each item with [`Span::growth`], up to rounding: a growth near 0 may be either.
-    pub fn growths(&mut self, span: &Span) -> impl ExactSizeIterator<Item = (u32, f64)> + '_ {
-        measure(&mut self.lanes[..self.items.len().div_ceil(LANES)], span);
-        self.items
-            .iter()
-            .enumerate()
-            .map(|(i, &item)| (item, self.lanes[i / LANES].growth[i % LANES]))
+        measure(&mut self.lanes[..groups], span);
+        for (group, candidates) in self.lanes.iter().zip(candidates.chunks_mut(LANES)) {
+            candidates
+                .iter_mut()
+                .zip(group.growth)
+                .for_each(|(candidate, growth)| candidate.1 = growth);
+        }
+        candidates.len() * (4 + span.side_count() / 2)
     }
 }
 
@@ -64,29 +70,6 @@ fn measure(groups: &mut [Lanes], span: &Span) {
                 growth[lane]
                     + half * ahead * (ahead / (start.abs() + end.abs() + f64::MIN_POSITIVE))
             });
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use xtask::samples;
-
-    use super::*;
-
-    proptest! {
-        #![proptest_config(samples::config(300))]
-
-        #[test]
-        fn vector_pass_equals_scalar(lines in samples::lines(2..=40)) {
-            let span = Span::new(&lines[..lines.len() / 2]);
-            let mut batch = Batch::default();
-            (0..).zip(&lines).for_each(|(item, &line)| batch.push(item, line));
-            for (item, growth) in batch.growths(&span) {
-                let expected = span.growth(lines[item as usize]);
-                prop_assert!((growth - expected).abs() <= 1e-14 * (span.diameter() + expected));
-            }
         }
     }
 }

@@ -1,0 +1,203 @@
+use super::outline::Outline;
+use super::{Curve, Vertex, polylines, vertices};
+use crate::engine::Id;
+
+/// Crossing times are rounded, so a member can stick out by a sliver. That is far below this share
+/// of the diameter, which in turn is far below what a bound gives up for rounding.
+const SLIVER: f64 = 1e-20;
+/// The factor on the positions of the lower outline, and of the upper.
+pub(super) const SIGNS: [f64; 2] = [-1.0, 1.0];
+
+/// The region between the least and the greatest of the curves that are present at each time.
+///
+/// All its curves must share one window and their variables.
+///
+/// ```
+/// use kc_geom::{Band, CurveInstance};
+///
+/// let curves = CurveInstance::new([
+///     vec![(0.0, 0.0), (1.0, 2.0), (2.0, 0.0)],
+///     vec![(0.0, 0.0), (2.0, 0.0)],
+///     vec![(1.0, 1.0), (2.0, 0.0)],
+/// ])?;
+/// let band = Band::new(curves.rows().take(2));
+/// assert_eq!(band.diameter(), 1.0);
+/// assert!(curves.rows().all(|curve| band.contains(curve)));
+/// # Ok::<(), kc_geom::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Band {
+    /// For each variable, the mirrored lower outline and the upper.
+    pub(super) sides: Vec<[Outline; 2]>,
+    pub(super) length: f64,
+    diameter: f64,
+}
+
+impl Band {
+    /// The band of any curves. That of none is empty.
+    pub fn new<'a>(curves: impl IntoIterator<Item = Curve<'a>>) -> Self {
+        Self::of_members(curves.into_iter().map(|curve| (curve, Id::default())))
+    }
+
+    /// The mean width over the window, summed over the variables.
+    #[inline]
+    pub fn diameter(&self) -> f64 {
+        self.diameter
+    }
+
+    /// Whether this is the band of no curves.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.sides.is_empty()
+    }
+
+    /// Whether `curve` stays within the band whenever it is present.
+    ///
+    /// A curve that is present where the band is not lies outside it, though it adds no width.
+    #[inline]
+    pub fn contains(&self, curve: Curve) -> bool {
+        let (pace, sliver) = (self.pace(), self.sliver());
+        !self.is_empty()
+            && self.sides.iter().zip(curve.tracks()).all(|([lower, upper], track)| {
+                upper.covers(track.segments(1.0), pace, sliver)
+                    && lower.covers(track.segments(-1.0), pace, sliver)
+            })
+    }
+
+    /// How much the diameter would grow if `curve` joined.
+    #[inline]
+    pub fn growth(&self, curve: Curve) -> f64 {
+        let pace = self.pace();
+        self.sides.iter().zip(curve.tracks()).fold(0.0, |sum, ([lower, upper], track)| {
+            sum + lower.excess(track.segments(-1.0), pace) + upper.excess(track.segments(1.0), pace)
+        })
+    }
+
+    /// The least and the greatest position of a variable at `time`, from 0 to 1, if any is present.
+    pub fn extent_at(&self, variable: usize, time: f64) -> Option<(f64, f64)> {
+        let farthest = |outline: &Outline| {
+            outline.limits(time * self.length).into_iter().flatten().reduce(f64::max)
+        };
+        let [lower, upper] = self.sides.get(variable)?;
+        Some((0.0 - farthest(lower)?, farthest(upper)?))
+    }
+
+    /// The corners of the lower outline, in time order.
+    pub fn lower(&self) -> Vec<Vertex> {
+        self.corners(0)
+    }
+
+    /// The corners of the upper outline, in time order.
+    pub fn upper(&self) -> Vec<Vertex> {
+        self.corners(1)
+    }
+
+    fn corners(&self, side: usize) -> Vec<Vertex> {
+        let outlines: Vec<&Outline> = self.sides.iter().map(|sides| &sides[side]).collect();
+        vertices(&outlines, self.length, SIGNS[side])
+    }
+
+    #[inline]
+    pub(super) fn pace(&self) -> f64 {
+        1.0 / self.length
+    }
+
+    #[inline]
+    pub(super) fn sliver(&self) -> f64 {
+        SLIVER * self.diameter
+    }
+}
+
+impl Band {
+    pub(crate) fn of_members<'a>(members: impl IntoIterator<Item = (Curve<'a>, Id)>) -> Self {
+        let mut band = Self::default();
+        band.extend(members);
+        band
+    }
+
+    pub(crate) fn extend<'a>(&mut self, members: impl IntoIterator<Item = (Curve<'a>, Id)>) {
+        let mut old = Self::default();
+        for (curve, id) in members {
+            if !self.contains(curve) {
+                std::mem::swap(self, &mut old);
+                self.set_union(&old, curve, id);
+            }
+        }
+    }
+
+    /// Becomes `old` with one more member, reusing its own memory.
+    #[inline]
+    pub(crate) fn set_union(&mut self, old: &Self, curve: Curve, id: Id) {
+        self.sides.resize_with(curve.variable_count(), Default::default);
+        (self.length, self.diameter) = (curve.length(), old.diameter);
+        let (pace, none) = (self.pace(), Default::default());
+        for (variable, (sides, track)) in self.sides.iter_mut().zip(curve.tracks()).enumerate() {
+            let before = old.sides.get(variable).unwrap_or(&none);
+            for ((side, before), sign) in sides.iter_mut().zip(before).zip(SIGNS) {
+                self.diameter += side.set_union(before, track.segments(sign), id, pace);
+            }
+        }
+    }
+
+    /// The member behind each piece of the outlines; most come several times.
+    #[inline]
+    pub(crate) fn piece_ids(&self) -> impl Iterator<Item = Id> + '_ {
+        self.sides.iter().flatten().flat_map(|side| &side.pieces).map(|piece| piece.id)
+    }
+
+    #[inline]
+    pub(crate) fn piece_count(&self) -> usize {
+        self.sides.iter().flatten().map(|side| side.pieces.len()).sum()
+    }
+
+    /// The greatest distance of an outline from 0.
+    pub(crate) fn magnitude(&self) -> f64 {
+        self.sides
+            .iter()
+            .flatten()
+            .flat_map(Outline::ends)
+            .fold(0.0, |most, end| end.abs().max(most))
+    }
+
+    /// The distance from the lowest point to the highest, summed over the variables.
+    pub(crate) fn height(&self) -> f64 {
+        let top = |side: &Outline| side.ends().reduce(f64::max).unwrap_or(0.0);
+        self.sides.iter().map(|[lower, upper]| top(lower) + top(upper)).sum()
+    }
+
+    /// The band between two outlines, for a window of this length. Its diameter is not measured.
+    pub(crate) fn between(
+        lower: &[Vertex],
+        upper: &[Vertex],
+        variables: usize,
+        length: f64,
+    ) -> Self {
+        let [lower, upper] = [(lower, -1.0), (upper, 1.0)]
+            .map(|(list, sign)| polylines(list, variables, length, sign));
+        Self {
+            sides: lower.into_iter().zip(upper).map(Into::into).collect(),
+            length,
+            diameter: 0.0,
+        }
+    }
+
+    /// A band that contains this one, with outlines of about `most` pieces at most.
+    pub(crate) fn coarsened(&self, most: usize) -> Self {
+        let coarse = |outline: &Outline| {
+            if outline.pieces.len() <= most {
+                return outline.clone();
+            }
+            // Each bounding line starts with a jump, which takes a vertex too.
+            let size = outline.pieces.len().div_ceil(most / 2);
+            let runs = outline.pieces.chunk_by(|a, b| a.until == b.from);
+            let lines = runs.flat_map(|run| run.chunks(size)).filter_map(|pieces| {
+                outline.bounding_line(pieces[0].from, pieces[pieces.len() - 1].until, -1.0)
+            });
+            Outline::of_segments(lines.map(|(line, _)| line))
+        };
+        Self {
+            sides: self.sides.iter().map(|sides| sides.each_ref().map(coarse)).collect(),
+            ..*self
+        }
+    }
+}

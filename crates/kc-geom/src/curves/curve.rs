@@ -1,0 +1,98 @@
+use std::cmp::Ordering;
+
+use super::Band;
+use super::segment::Segment;
+use crate::{Measurements, Point};
+
+/// One series of a [`Measurements`], read as the polyline through its points.
+///
+/// It is absent before its first point and after its last.
+#[derive(Clone, Copy)]
+pub struct Curve<'a> {
+    pub(crate) measurements: &'a Measurements,
+    pub(crate) row: u32,
+}
+
+/// One variable of one series. Times count from the window's start, and never fall.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Track<'a> {
+    pub times: &'a [f64],
+    pub values: &'a [f64],
+}
+
+impl Track<'_> {
+    /// The pieces between the points, with their positions multiplied by `sign`.
+    #[inline]
+    pub fn segments(self, sign: f64) -> impl Iterator<Item = Segment> {
+        let pairs = self.times.windows(2).zip(self.values.windows(2));
+        pairs.filter(|(times, _)| times[0] < times[1]).map(move |(times, values)| Segment {
+            from: times[0],
+            until: times[1],
+            start: sign * values[0],
+            end: sign * values[1],
+        })
+    }
+}
+
+impl<'a> Curve<'a> {
+    /// The number of variables that were measured.
+    pub fn variable_count(self) -> usize {
+        self.measurements.variable_count()
+    }
+
+    /// One variable's points in time order, with time rescaled to run from 0 to 1.
+    ///
+    /// There are none for a variable that does not exist.
+    pub fn points(self, variable: usize) -> impl ExactSizeIterator<Item = Point> + 'a {
+        let length = self.length();
+        self.raw_points(variable).map(move |(time, value)| Point::new(time / length, value))
+    }
+
+    /// The same points as pairs, with the time since the window's start in its own unit.
+    pub fn raw_points(
+        self,
+        variable: usize,
+    ) -> impl ExactSizeIterator<Item = (f64, f64)> + Clone + 'a {
+        let Track { times, values } = match variable < self.variable_count() {
+            true => self.track(variable),
+            false => Track { times: &[], values: &[] },
+        };
+        times.iter().copied().zip(values.iter().copied())
+    }
+
+    /// The area between two curves while both are present: the diameter of the pair.
+    pub fn distance(self, other: Curve) -> f64 {
+        Band::new([self]).growth(other)
+    }
+
+    /// Orders curves by their positions, first to last, and then by their times.
+    pub fn total_cmp(&self, other: &Curve) -> Ordering {
+        let order = |a: &[f64], b: &[f64]| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+        let mut orders = self.tracks().zip(other.tracks()).map(|(own, theirs)| {
+            order(own.values, theirs.values).then_with(|| order(own.times, theirs.times))
+        });
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    }
+
+    #[inline]
+    pub(crate) fn track(self, variable: usize) -> Track<'a> {
+        self.measurements.track(self.row as usize, variable)
+    }
+
+    #[inline]
+    pub(crate) fn tracks(self) -> impl Iterator<Item = Track<'a>> {
+        (0..self.variable_count()).map(move |variable| self.track(variable))
+    }
+
+    #[inline]
+    pub(crate) fn length(self) -> f64 {
+        self.measurements.length()
+    }
+}
+
+impl std::fmt::Debug for Curve<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let points = |variable: usize| self.raw_points(variable).collect::<Vec<_>>();
+        f.debug_list().entries((0..self.variable_count()).map(points)).finish()
+    }
+}

@@ -1,0 +1,163 @@
+//! From a search's hulls to labels that make sense, without raising the value.
+//!
+//! The max objective pins down only the widest cluster. So members move to the nearest centre that
+//! can take them, and the hulls shrink behind them. Then every outlier that fits returns.
+
+use super::{
+    Best, Centres, Geometry, Hull, Id, MARGIN, OUTSIDE, Problem, ROUNDING, label_count, pad,
+};
+use crate::{Error, Objective};
+
+/// The sites, besides the outlines, for which a cluster may widen.
+const SAMPLE: usize = 2048;
+/// The rounds times the size of the instance, in coordinates; and the most rounds.
+const EFFORT: usize = 1 << 20;
+const MOST_ROUNDS: usize = 30;
+/// With more clusters than this, ranking their centres would take longer than the search.
+const MOST_CLUSTERS: usize = 2000;
+
+/// A label for each id, with as many clusters as k and the instance allow.
+pub(super) fn labels<G: Geometry>(
+    problem: &Problem<G>,
+    best: &Best<G::Hull>,
+) -> Result<Vec<u32>, Error> {
+    let is_loose = problem.objective == Objective::Max && best.plan.hulls.len() <= MOST_CLUSTERS;
+    let mut labels = if is_loose {
+        tighten(problem, best)
+    } else {
+        problem.geometry.label(&best.plan.hulls, None)
+    };
+    if labels.contains(&OUTSIDE) {
+        take_back(problem, best, &mut labels)?;
+    }
+    pad(&mut labels, best.k);
+    Ok(labels)
+}
+
+fn tighten<G: Geometry>(problem: &Problem<G>, best: &Best<G::Hull>) -> Vec<u32> {
+    let (geometry, mut hulls) = (&problem.geometry, best.plan.hulls.clone());
+    let width = geometry.point(geometry.site(Id::new(0)), &mut Vec::new()).len();
+    let rounds =
+        (EFFORT / (geometry.count() * width.isqrt().max(hulls.len() / 4))).clamp(1, MOST_ROUNDS);
+    let outlines = hulls
+        .iter()
+        .zip(0..)
+        .flat_map(|(hull, c)| hull.members().into_iter().map(move |id| (id, c)));
+    let mut centres = Centres::of(problem, hulls.len(), outlines);
+    let mut labels = Vec::new();
+    if rounds < MOST_ROUNDS {
+        // The sample stands in for the rounds that the whole cannot afford.
+        centres = invite(problem, &mut hulls, &centres, None);
+        centres = invite(problem, &mut hulls, &centres, None);
+    }
+    for round in 1..=rounds {
+        if round > 1 || rounds == 1 {
+            invite(problem, &mut hulls, &centres, Some(best.value));
+        }
+        let next = geometry.label(&hulls, Some(&centres));
+        if next == labels || round == rounds {
+            return next;
+        }
+        labels = next;
+        hulls = geometry.hulls(&labels);
+        let members = labels.iter().enumerate().filter(|entry| *entry.1 != OUTSIDE);
+        centres =
+            Centres::of(problem, hulls.len(), members.map(|(id, &c)| (Id::new(id), c as usize)));
+    }
+    labels
+}
+
+/// Widens clusters, up to `limit`, for members of others that are nearer to their centres.
+///
+/// Returns the centres of the sites that it looked at.
+fn invite<G: Geometry>(
+    problem: &Problem<G>,
+    hulls: &mut [G::Hull],
+    centres: &Centres,
+    limit: Option<f64>,
+) -> Centres {
+    let geometry = &problem.geometry;
+    let mut ids: Vec<Id> =
+        problem.sample(SAMPLE).chain(hulls.iter().flat_map(Hull::members)).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    let (mut scratch, mut ranked, mut members, mut wishes) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for id in ids {
+        let site = geometry.site(id);
+        centres.rank(0..hulls.len(), geometry.point(site, &mut scratch), &mut ranked);
+        let Some(&(distance, own)) = ranked.iter().find(|entry| G::contains(&hulls[entry.1], site))
+        else {
+            continue;
+        };
+        members.push((id, own));
+        wishes.extend((ranked[0].0 < distance).then_some((
+            distance - ranked[0].0,
+            site,
+            ranked[0].1,
+        )));
+    }
+    wishes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (_, site, cluster) in wishes {
+        let hull = &mut hulls[cluster];
+        if limit.is_some_and(|limit| {
+            hull.diameter() + G::growth(hull, site) <= limit * (1.0 - ROUNDING)
+        }) {
+            G::insert(hull, site);
+        }
+    }
+    Centres::of(problem, hulls.len(), members.into_iter())
+}
+
+/// Labels those outside all hulls who can return without raising the value.
+///
+/// They are the outliers, and any member that rounding shows a hair outside its own hull.
+fn take_back<G: Geometry>(
+    problem: &Problem<G>,
+    best: &Best<G::Hull>,
+    labels: &mut [u32],
+) -> Result<(), Error> {
+    let geometry = &problem.geometry;
+    let mut hulls = geometry.hulls(labels);
+    hulls.resize_with(best.k.max(label_count(labels)), Default::default);
+    let mut left_out = best.plan.left_out.clone();
+    left_out.sort_unstable();
+    let outside = (0..labels.len()).filter(|&id| labels[id] == OUTSIDE).map(Id::new);
+    let (outliers, members): (Vec<Id>, Vec<Id>) =
+        outside.partition(|id| left_out.binary_search(id).is_ok());
+    let value = |hulls: &[G::Hull]| problem.objective.value(hulls.iter().map(Hull::diameter));
+    let mut join = |id: Id, hulls: &mut [G::Hull], cost: &dyn Fn(&G::Hull, f64) -> Option<f64>| {
+        let site = geometry.site(id);
+        let costs = hulls
+            .iter()
+            .zip(0..)
+            .filter_map(|(hull, c)| Some((cost(hull, G::growth(hull, site))?, c)));
+        if let Some((_, cluster)) = costs.min_by(|a: &(f64, usize), b| a.0.total_cmp(&b.0)) {
+            G::insert(&mut hulls[cluster], site);
+            labels[id.index()] = cluster as u32;
+        }
+    };
+    let is_max = problem.objective == Objective::Max;
+    let within = |limit: f64| {
+        move |hull: &G::Hull, growth: f64| {
+            let fits = if is_max {
+                hull.diameter() + growth <= limit * (1.0 + ROUNDING)
+            } else {
+                growth <= limit * ROUNDING
+            };
+            fits.then_some(growth)
+        }
+    };
+    for id in members {
+        let fits = within(best.value);
+        join(id, &mut hulls, &|hull, growth| {
+            Some(fits(hull, growth).unwrap_or(best.value + growth))
+        });
+    }
+    let reached = value(&hulls);
+    if reached > best.value * (1.0 + MARGIN) {
+        return Err(Error::Internal(format!("the clusters of value {} miss a member", best.value)));
+    }
+    outliers.into_iter().for_each(|id| join(id, &mut hulls, &within(reached)));
+    Ok(())
+}

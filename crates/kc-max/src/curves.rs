@@ -1,0 +1,87 @@
+//! The same questions for measured curves.
+//!
+//! ```
+//! use kc_max::{CurveInstance, Options};
+//!
+//! // Each curve is a list of (time, position). The last one starts late.
+//! let curves = CurveInstance::new([
+//!     vec![(0.0, 0.0), (1.0, 4.0), (2.0, 0.0)],
+//!     vec![(0.0, 1.0), (1.0, 5.0), (2.0, 1.0)],
+//!     vec![(0.0, 2.0), (2.0, 2.0)],
+//!     vec![(1.0, 3.0), (2.0, 3.0)],
+//! ])?;
+//! let solution = kc_max::curves::solve(&curves, 2, &Options::new())?;
+//! assert_eq!((solution.value(), solution.is_optimal()), (1.0, true));
+//! # Ok::<(), kc_max::Error>(())
+//! ```
+
+use std::ops::RangeInclusive;
+
+use kc_geom::engine::{Curves, Problem, as_curves, check_range, solve_each};
+use kc_geom::{CurveCluster, CurveInstance, CurveSolution, Error, Objective};
+
+use crate::search::Searcher;
+use crate::solve::start;
+use crate::{Fewest, Method, Options, fewest};
+
+/// Splits curves into min(k, distinct curves) clusters, minimising the greatest diameter.
+///
+/// # Errors
+///
+/// If k is 0 or too large for this many curves, the method is neither `Auto` nor `Exact`, or the
+/// outliers would leave no curve.
+pub fn solve(
+    instance: &CurveInstance,
+    k: usize,
+    options: &Options,
+) -> Result<CurveSolution, Error> {
+    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+}
+
+/// Solves for each k of a range, reusing work. The value never rises with k.
+///
+/// # Errors
+///
+/// As for [`solve`], and if the range is empty or holds more than 100,000 values.
+pub fn solve_range(
+    instance: &CurveInstance,
+    ks: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    check_method(options)?;
+    if let Some(lines) = instance.as_lines() {
+        let solutions = crate::solve_range(&lines, ks, options)?;
+        return Ok(solutions.into_iter().map(|solution| as_curves(solution, instance)).collect());
+    }
+    check_range(&ks)?;
+    let meter = start::<Curves>(options, 1)?;
+    let problem = Problem::new(Curves::new(instance), Objective::Max, options.outliers)?;
+    problem.geometry.check_size(*ks.start(), *ks.end())?;
+    let mut searcher = Searcher::new(&problem, options.epsilon);
+    solve_each(ks, &meter, |k, meter| searcher.solve(k, meter))
+}
+
+/// Finds as few clusters as it can with diameters of at most `max_diameter`.
+///
+/// # Errors
+///
+/// As for [`fewest_clusters`](crate::fewest_clusters) on lines.
+pub fn fewest_clusters(
+    instance: &CurveInstance,
+    max_diameter: f64,
+    options: &Options,
+) -> Result<Fewest<CurveCluster>, Error> {
+    check_method(options)?;
+    let Some(lines) = instance.as_lines() else {
+        let problem = Problem::new(Curves::new(instance), Objective::Max, options.outliers)?;
+        return fewest::find(&problem, max_diameter, options);
+    };
+    let Fewest { solution, necessary, witness, certificate, stop } =
+        crate::fewest_clusters(&lines, max_diameter, options)?;
+    Ok(Fewest { solution: as_curves(solution, instance), necessary, witness, certificate, stop })
+}
+
+fn check_method(options: &Options) -> Result<(), Error> {
+    let is_search = matches!(options.method, Method::Auto | Method::Exact);
+    is_search.then_some(()).ok_or(Error::NeedsLines(options.method.name()))
+}

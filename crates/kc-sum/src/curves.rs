@@ -1,0 +1,56 @@
+//! The same questions for measured curves.
+//!
+//! ```
+//! use kc_sum::{CurveInstance, Options};
+//!
+//! // Each curve is a list of (time, position).
+//! let peak = |x: f64| [(0.0, x), (1.0, x + 4.0), (2.0, x)];
+//! let curves = CurveInstance::new([0.0, 1.0, 8.0, 10.0].map(peak))?;
+//! let solution = kc_sum::curves::solve(&curves, 2, &Options::new())?;
+//! assert_eq!((solution.value(), solution.is_optimal()), (3.0, true));
+//! # Ok::<(), kc_sum::Error>(())
+//! ```
+
+use std::ops::RangeInclusive;
+
+use kc_geom::engine::{Curves, Problem, as_curves, check_range};
+use kc_geom::{CurveInstance, CurveSolution, Error, Objective};
+
+use crate::{Method, Options, general};
+
+/// Splits curves into min(k, distinct curves) clusters, minimising the sum of the diameters.
+///
+/// # Errors
+///
+/// If k is 0 or too large for this many curves, the method is neither `Auto` nor `Exact`, or the
+/// outliers would leave no curve.
+pub fn solve(
+    instance: &CurveInstance,
+    k: usize,
+    options: &Options,
+) -> Result<CurveSolution, Error> {
+    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+}
+
+/// Solves for each k of a range, reusing work. The value never rises with k.
+///
+/// # Errors
+///
+/// As for [`solve`], and if the range is empty or holds more than 100,000 values.
+pub fn solve_range(
+    instance: &CurveInstance,
+    ks: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    if !matches!(options.method, Method::Auto | Method::Exact) {
+        return Err(Error::NeedsLines(options.method.name()));
+    }
+    if let Some(lines) = instance.as_lines() {
+        let solutions = crate::solve_range(&lines, ks, options)?;
+        return Ok(solutions.into_iter().map(|solution| as_curves(solution, instance)).collect());
+    }
+    check_range(&ks)?;
+    let problem = Problem::new(Curves::new(instance), Objective::Sum, options.outliers)?;
+    problem.geometry.check_size(*ks.start(), *ks.end())?;
+    general::solve_range(&problem, ks, options)
+}

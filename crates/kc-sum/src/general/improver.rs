@@ -1,0 +1,126 @@
+//! Upper bounds: kicks and descents on a growing subset.
+
+use kc_geom::engine::search::{Contender, MANY, OnMisfit, place};
+use kc_geom::engine::{Best, Geometry, Layout, Meter, Plan, Problem, Random, Stop, k_means};
+
+use super::descent::Descent;
+
+/// A descent's result is kept unless it is this much worse, relatively, than where it started.
+const TOLERATED: f64 = 0.003;
+/// The kicks for each cluster that may fail in a row before a new start.
+const PATIENCE: usize = 40;
+/// A new start merges up to this many times k clusters.
+const MOST_MERGED: usize = 3;
+/// The most members that a new start takes over from the subset before it.
+const INHERITED: usize = 2000;
+
+pub(super) struct Improver<'a, G: Geometry> {
+    problem: &'a Problem<G>,
+    scout: G::Scout,
+    random: Random,
+    layout: Layout<'a, G>,
+    /// The best value when the layout was last compared with it.
+    seen: f64,
+    /// The lowest sum since the last start, and the kicks since it fell.
+    lowest: f64,
+    failures: usize,
+}
+
+impl<'a, G: Geometry> Improver<'a, G> {
+    pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>) -> Self {
+        Self {
+            problem,
+            scout: problem
+                .geometry
+                .scout(&[best.plan.outlines(), best.plan.left_out.clone()].concat()),
+            random: Random::new(best.k as u64),
+            layout: Layout::new(problem),
+            seen: f64::INFINITY,
+            lowest: f64::INFINITY,
+            failures: 0,
+        }
+    }
+
+    /// One kick or new start, its descent, and the test on all sites if it seems to beat the best.
+    fn step(&mut self, best: &mut Best<G::Hull>, meter: &mut Meter) -> Result<(), Stop> {
+        let is_new = best.value < self.seen || self.failures > PATIENCE * best.k;
+        let mut trial = if is_new { self.start(best, meter)? } else { self.layout.clone() };
+        meter.spend(trial.size())?;
+        let mut descent = Descent { layout: &mut trial, random: &mut self.random, meter };
+        // A layout that still seems better than the best has not been tested to the end.
+        if !is_new && self.layout.value() >= best.target() {
+            descent.kick()?;
+        }
+        descent.descend()?;
+        if trial.value() < best.target() {
+            self.test(&mut trial, best, meter)?;
+        }
+        self.failures = if is_new || trial.value() < self.lowest * (1.0 - 1e-6) {
+            0
+        } else {
+            self.failures + 1
+        };
+        self.lowest = if is_new { trial.value() } else { self.lowest.min(trial.value()) };
+        if is_new || trial.value() < self.layout.value().max(best.value) * (1.0 + TOLERATED) {
+            self.layout = trial;
+        }
+        self.seen = best.value;
+        Ok(())
+    }
+
+    /// The best clustering if that is new, and else k-means' with some number of clusters.
+    fn start(&mut self, best: &Best<G::Hull>, meter: &mut Meter) -> Result<Layout<'a, G>, Stop> {
+        let most = if best.k > MANY { best.k } else { MOST_MERGED * best.k };
+        let plan: Plan<G::Hull> = match best.value < self.seen || self.random.below(4) == 0 {
+            true => best.plan.clone(),
+            false => k_means(self.problem, 1 + self.random.below(most), meter),
+        };
+        let mut layout = Layout::new(self.problem);
+        meter.spend(layout.widen(&plan))?;
+        let mut descent = Descent { layout: &mut layout, random: &mut self.random, meter };
+        for member in self.layout.members().take(INHERITED) {
+            if !descent.layout.holds(&member.probe) {
+                descent.adopt(member.clone(), None)?;
+            }
+        }
+        descent.merge_down(best.k)?;
+        Ok(layout)
+    }
+
+    /// Places all sites. Those that the subset lacked join the trial, and the layout that it left.
+    fn test(
+        &mut self,
+        trial: &mut Layout<'a, G>,
+        best: &mut Best<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        meter.spend(trial.settle())?;
+        if trial.value() >= best.target() {
+            return Ok(());
+        }
+        let mut plan = trial.plan();
+        let misfits =
+            place(self.problem, &mut self.scout, &mut plan, best.target(), OnMisfit::Force, meter)?;
+        meter.spend(trial.widen(&plan))?;
+        if misfits.is_empty() {
+            best.offer(plan, meter);
+        }
+        let mut descent = Descent { layout: &mut self.layout, random: &mut self.random, meter };
+        for member in trial.members() {
+            if !descent.layout.pools.is_empty() && !descent.layout.holds(&member.probe) {
+                descent.adopt(member.clone(), None)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<G: Geometry> Contender<G> for Improver<'_, G> {
+    fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop> {
+        let end = meter.spent() + turn;
+        while meter.spent() < end && !best.is_proven() {
+            self.step(best, meter)?;
+        }
+        Ok(())
+    }
+}
