@@ -1,4 +1,6 @@
 //! The `kc` program: files, arguments, reports and plots around the solver crates.
+//!
+//! This library exists so that other packages can install the program. It is not a stable API.
 
 mod args;
 mod commands;
@@ -6,21 +8,41 @@ mod input;
 mod interrupt;
 mod output;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use clap::Parser;
 
-fn main() -> ExitCode {
-    let outcome = commands::run(args::Cli::parse());
-    let status = outcome.unwrap_or_else(|error| {
+/// Runs the program with these arguments, the first of which is its name, and returns its status.
+///
+/// It takes over Ctrl-C, and may end the process on one.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match args::Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(message) => {
+            let _ = message.print();
+            return if message.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let status = commands::run(cli).unwrap_or_else(|error| {
         let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
         if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) {
-            return ExitCode::SUCCESS;
+            return 0;
         }
         let _ =
             writeln!(io::stderr(), "error: {}", output::escape::terminal(&format!("{error:#}")));
-        ExitCode::from(2)
+        2
     });
-    if interrupt::was_requested() { ExitCode::from(interrupt::STATUS) } else { status }
+    if interrupt::was_requested() { interrupt::STATUS } else { status }
+}
+
+/// The times that the heads of a wide table give, if all are times, as the program reads them.
+///
+/// Dates and clock times become seconds.
+pub fn times_of_heads(heads: &[&str]) -> Option<Vec<f64>> {
+    let families = input::cell::families(heads.iter().copied().enumerate());
+    let family = families.first().filter(|family| family.members.len() == heads.len())?;
+    let cells = family.members.iter().map(|member| member.1.as_str());
+    let reader = input::cell::Times::new(cells.clone(), &input::cell::Numbers::with_point(), None);
+    cells.map(|cell| Some(reader.read(cell).ok()?.to_float())).collect()
 }

@@ -1,11 +1,15 @@
 //! The command line.
 
+mod input;
+
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+pub use input::{DateOrder, Decimal, Input, Layout, ModelOptions, TableOptions};
 
 /// Clusters points that move on a line, and proves how good the clustering is.
 ///
@@ -17,7 +21,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
     after_help = "Examples:
   kc generate road -n 60 -o road.ron
   kc max road.ron -k 4 --plot road.svg
-  kc max growth.csv --id country --time year --value lifeExp -k 1..10
+  kc max growth.csv --id country --time year --value lifeExp --curves -k 1..10
   kc sum road.ron -k 3 -o result.json && kc check road.ron result.json --bound"
 )]
 pub struct Cli {
@@ -54,7 +58,7 @@ pub struct Shared {
 pub enum Command {
     /// Minimise the greatest diameter: clusters of similar width
     #[command(after_help = "Examples:
-  kc max road.ron -k 4 --plot road.svg
+  kc max days.csv --curves -k 4 --outliers 1% --plot days.svg
   kc max road.ron -k 1..10
   kc max road.ron --max-diameter 50
   kc max big.csv -k 16 --method exact --time-limit 60 -o labels.csv")]
@@ -64,11 +68,15 @@ pub enum Command {
   kc sum road.ron -k 3
   kc sum growth.csv --id country --time year --value lifeExp -k 4 --format json")]
     Sum(Sum),
-    /// List the holes between the trajectories
+    /// Put new series into the clusters of a saved result, and see which leave their bands
+    #[command(after_help = "Example:
+  kc max days.csv --curves -k 4 -o normal.json && kc assign today.csv normal.json")]
+    Assign(Assign),
+    /// List the holes between straight trajectories
     #[command(after_help = "Examples:
   kc holes small.ron --plot holes.svg
   kc holes small.ron --format dot | dot -Tsvg > dag.svg")]
-    Holes(Input),
+    Holes(Convert),
     /// Verify a result, or score another tool's id,cluster table
     #[command(after_help = "Examples:
   kc check road.ron result.json --bound
@@ -77,7 +85,7 @@ pub enum Command {
     /// Write any input as a RON instance
     #[command(after_help = "Example:
   kc convert growth.xlsx --id country --time year --value lifeExp -o growth.ron")]
-    Convert(Input),
+    Convert(Convert),
     /// Write a synthetic instance, as RON or CSV
     #[command(after_help = "Example:
   kc generate groups -n 1000000 --seed 7 -o groups.csv")]
@@ -93,9 +101,6 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Max {
-    /// The number of clusters, or a range such as 2..8 [default: the instance's k]
-    #[arg(short, value_parser = counts, allow_negative_numbers = true)]
-    pub k: Option<Counts>,
     /// Find the fewest clusters that are no wider than this
     #[arg(long, value_name = "D", conflicts_with = "k", allow_negative_numbers = true)]
     pub max_diameter: Option<f64>,
@@ -106,26 +111,62 @@ pub struct Max {
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     pub epsilon: Option<f64>,
     #[command(flatten)]
-    pub input: Input,
+    pub search: Search,
 }
 
 #[derive(Args)]
 pub struct Sum {
-    /// The number of clusters, or a range such as 2..8 [default: the instance's k]
-    #[arg(short, value_parser = counts, allow_negative_numbers = true)]
-    pub k: Option<Counts>,
     /// How to search
     #[arg(long, default_value = "auto", value_parser = methods(&SUM_METHODS, kc_sum::Method::name))]
     pub method: kc_sum::Method,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+/// What both objectives take.
+#[derive(Args)]
+pub struct Search {
+    /// The number of clusters, or a range such as 2..8 [default: the instance's k]
+    #[arg(short, value_parser = counts, allow_negative_numbers = true, display_order = 0)]
+    pub k: Option<Counts>,
+    /// Leave out at most this many series, or a share such as 1%, to lower the value most
+    #[arg(long, value_name = "Z", value_parser = outliers, allow_hyphen_values = true)]
+    pub outliers: Option<Outliers>,
+    #[command(flatten)]
+    pub model: ModelOptions,
     #[command(flatten)]
     pub input: Input,
 }
 
 #[derive(Args)]
+pub struct Convert {
+    #[command(flatten)]
+    pub model: ModelOptions,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Assign {
+    /// Which result to use, if the file holds those of a range of k
+    #[arg(short)]
+    pub k: Option<usize>,
+    #[command(flatten)]
+    pub input: Input,
+    /// A result of kc max or kc sum, as JSON or RON; - for standard input
+    pub result: PathBuf,
+}
+
+#[derive(Args)]
 pub struct Check {
-    /// Also solve the witness again, to confirm the lower bound
+    /// Also confirm the lower bound, from its witness
     #[arg(long)]
     pub bound: bool,
+    /// In a table of labels, take -1 as an outlier, and allow at most this many
+    #[arg(long, value_name = "Z", value_parser = outliers, allow_hyphen_values = true)]
+    pub outliers: Option<Outliers>,
+    #[command(flatten)]
+    pub model: ModelOptions,
     #[command(flatten)]
     pub input: Input,
     /// A result as JSON or RON, or an id,cluster table; - for standard input
@@ -142,49 +183,12 @@ pub struct Generate {
     /// The same seed always gives the same instance
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
-}
-
-#[derive(Args)]
-pub struct Input {
-    /// A RON instance, or a CSV, TSV or xlsx table; - for standard input
-    pub file: PathBuf,
-    #[command(flatten)]
-    pub table: TableOptions,
-}
-
-#[derive(Args, Default)]
-#[command(next_help_heading = "Reading tables")]
-pub struct TableOptions {
-    /// The columns that name a series
-    #[arg(long, value_name = "COLUMN[,COLUMN]")]
-    pub id: Option<String>,
-    /// The column of times in a long table
-    #[arg(long, value_name = "COLUMN")]
-    pub time: Option<String>,
-    /// The column of measurements in a long table
-    #[arg(long, value_name = "COLUMN")]
-    pub value: Option<String>,
-    /// Start the window here, and ignore earlier measurements
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    pub from: Option<String>,
-    /// End the window here, and ignore later measurements
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    pub to: Option<String>,
-    /// How long the velocities of a table of lines apply [default: 1]
-    #[arg(long, value_name = "T", value_parser = positive, allow_negative_numbers = true)]
-    pub duration: Option<f64>,
-    /// Refuse, instead of skipping, a series that cannot be fitted
-    #[arg(long)]
-    pub strict: bool,
-    /// The decimal mark, for numbers such as 1,234
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<Decimal>,
-    /// The order of the parts of dates such as 03/04/2020
-    #[arg(long, value_name = "ORDER")]
-    pub date_order: Option<DateOrder>,
-    /// The sheet of a workbook
-    #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+    /// For curves: the number of times at which each is measured [default: 24]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u32).range(2..=100_000))]
+    pub times: Option<u32>,
+    /// For curves: round the positions to this many decimals
+    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u8).range(0..=17))]
+    pub decimals: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -194,21 +198,6 @@ pub enum Format {
     Ron,
     Csv,
     Dot,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Decimal {
-    #[value(alias = ".")]
-    Point,
-    #[value(alias = ",")]
-    Comma,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum DateOrder {
-    Dmy,
-    Mdy,
-    Ymd,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -227,6 +216,40 @@ pub enum Family {
     Strip,
     /// Named vehicles in platoons on a road, for a minute
     Road,
+    /// Curves in eight groups, taken in turn
+    Shapes,
+    /// The same, but every hundredth curve is stray
+    Spoiled,
+    /// The same groups, but the first is six times as wide
+    Uneven,
+    /// The same groups, but each curve is measured at times of its own
+    Scattered,
+    /// S-curves of varying height, midpoint and pace
+    Growth,
+    /// Random walks, with no groups
+    Walks,
+}
+
+/// How many series may be left out.
+#[derive(Clone, Copy)]
+pub enum Outliers {
+    Count(usize),
+    /// In billionths of a per cent, so that rounding down is exact.
+    Share(u64),
+}
+
+impl Outliers {
+    pub fn of(self, rows: usize) -> anyhow::Result<usize> {
+        let count = match self {
+            Self::Count(count) => count,
+            Self::Share(parts) => (rows as u128 * u128::from(parts) / 100_000_000_000) as usize,
+        };
+        anyhow::ensure!(
+            count < rows,
+            "--outliers allows {count}, which would leave none of the {rows} series; allow fewer"
+        );
+        Ok(count)
+    }
 }
 
 /// The values of k that were asked for.
@@ -285,11 +308,19 @@ fn counts(text: &str) -> Result<Counts, String> {
     Ok(Counts { range, is_range: ends.is_some() })
 }
 
-fn positive(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|x: &f64| *x > 0.0 && x.is_finite())
-        .ok_or("it must be a positive, finite number".into())
+fn outliers(text: &str) -> Result<Outliers, String> {
+    let percent = |text: &str| {
+        let (whole, decimals) = text.trim().split_once('.').unwrap_or((text.trim(), ""));
+        let parts: u64 = format!("{whole}{decimals:0<9}")
+            .parse()
+            .ok()
+            .filter(|_| decimals.len() <= 9 && text.trim() != "")?;
+        Some(Outliers::Share(parts))
+    };
+    let found = text
+        .strip_suffix('%')
+        .map_or_else(|| text.trim().parse().ok().map(Outliers::Count), percent);
+    found.ok_or("it must be a whole number of series, 0 or more, or a share such as 1%".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

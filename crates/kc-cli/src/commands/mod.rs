@@ -1,27 +1,31 @@
 //! One module for each command, and the set-up that they share.
 
+mod assign;
 mod check;
 mod generate;
+mod question;
+mod saved;
 mod solve;
+mod strays;
 
 use std::io::Write;
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use clap::{CommandFactory, ValueEnum};
 use kc_arrangement::Arrangement;
-use kc_geom::Control;
+use kc_geom::{Control, Instance};
 
-use crate::args::{Cli, Command, Format, Input, Shared};
-use crate::input::{self, Dataset};
+use crate::args::{Cli, Command, Convert, Format, Input, ModelOptions, Shared};
+use crate::input::{self, About, Dataset, Prepared};
 use crate::interrupt;
 use crate::output::console::Console;
-use crate::output::sink::Sink;
+use crate::output::instance::Writer;
+use crate::output::sink::{Buffered, Sink};
 use crate::output::{self, plot, text};
 
-pub fn run(cli: Cli) -> Result<ExitCode> {
+pub fn run(cli: Cli) -> Result<u8> {
     use Format::{Csv, Dot, Json, Ron, Text};
     interrupt::install();
     if let Some(threads) = cli.shared.threads {
@@ -32,13 +36,17 @@ pub fn run(cli: Cli) -> Result<ExitCode> {
     };
     match &cli.command {
         Command::Max(args) => {
-            solve::max(args, &open(&[&args.input.file], &[Text, Json, Ron, Csv], true)?)?
+            solve::max(args, &open(&[&args.search.input.file], &[Text, Json, Ron, Csv], true)?)?
         }
         Command::Sum(args) => {
-            solve::sum(args, &open(&[&args.input.file], &[Text, Json, Ron, Csv], true)?)?
+            solve::sum(args, &open(&[&args.search.input.file], &[Text, Json, Ron, Csv], true)?)?
         }
-        Command::Holes(input) => {
-            holes(input, &open(&[&input.file], &[Text, Json, Ron, Csv, Dot], true)?)?
+        Command::Assign(args) => assign::run(
+            args,
+            &open(&[&args.input.file, &args.result], &[Csv, Text, Json, Ron], false)?,
+        )?,
+        Command::Holes(args) => {
+            holes(args, &open(&[&args.input.file], &[Text, Json, Ron, Csv, Dot], true)?)?
         }
         Command::Check(args) => {
             return check::run(
@@ -46,11 +54,11 @@ pub fn run(cli: Cli) -> Result<ExitCode> {
                 &open(&[&args.input.file, &args.result], &[Text, Json, Ron], false)?,
             );
         }
-        Command::Convert(input) => convert(input, &open(&[&input.file], &[Ron, Csv], false)?)?,
+        Command::Convert(args) => convert(args, &open(&[&args.input.file], &[Ron, Csv], false)?)?,
         Command::Generate(args) => generate::run(args, &open(&[], &[Ron, Csv], false)?)?,
         Command::Completions { shell } => completions(*shell, &open(&[], &[Text], false)?)?,
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(0)
 }
 
 /// The shared options, resolved and checked before any input is read.
@@ -65,6 +73,8 @@ struct Job {
 impl Job {
     /// `formats` are those that the command can write, its default first.
     fn new(shared: &Shared, inputs: &[&Path], formats: &[Format], can_plot: bool) -> Result<Self> {
+        let standard = inputs.iter().filter(|path| input::source::is_standard(path));
+        ensure!(standard.count() <= 1, "only one of the two files can be standard input");
         let by_extension = |path: &Path| Format::from_str(path.extension()?.to_str()?, true).ok();
         let format =
             shared.format.or_else(|| by_extension(shared.output.as_ref()?)).unwrap_or(formats[0]);
@@ -101,28 +111,20 @@ impl Job {
         })
     }
 
-    /// Reads the input for work that Ctrl-C may end at once.
-    fn load(&self, input: &Input) -> Result<Dataset> {
-        let data = input::load(input)?;
-        self.describe(&data);
-        Ok(data)
-    }
-
     /// Reads the input for a search, which answers Ctrl-C with its best result.
-    fn load_for_search(&self, input: &Input) -> Result<Dataset> {
-        let data = input::load(input)?;
+    fn load_for_search(&self, input: &Input, model: ModelOptions) -> Result<Dataset> {
+        let data = input::load(input, model)?;
         interrupt::defer();
-        self.describe(&data);
+        self.describe(&data.about);
         Ok(data)
     }
 
     /// Says how the input was understood.
-    fn describe(&self, data: &Dataset) {
-        self.console.say("read", &data.about.summary);
-        data.about.notes.iter().for_each(|note| self.console.say("note", note));
-        if !data.about.skipped.is_empty() {
-            self.console
-                .say("note", &format!("skipped {}", text::skipped_list(&data.about.skipped)));
+    fn describe(&self, about: &About) {
+        self.console.say("read", &about.summary);
+        about.notes.iter().for_each(|note| self.console.say("note", note));
+        if !about.skipped.is_empty() {
+            self.console.say("note", &format!("skipped {}", text::skipped_list(&about.skipped)));
         }
     }
 
@@ -132,24 +134,48 @@ impl Job {
         self.time_limit.into_iter().fold(control, Control::with_time_limit)
     }
 
-    fn draw(&self, svg: impl FnOnce() -> String) -> Result<()> {
+    fn draw(&self, svg: impl FnOnce() -> Result<String>) -> Result<()> {
         self.plot
             .as_ref()
-            .map_or(Ok(()), |sink| sink.write(|out| Ok(out.write_all(svg().as_bytes())?)))
+            .map_or(Ok(()), |sink| sink.write(|out| Ok(out.write_all(svg()?.as_bytes())?)))
+    }
+
+    /// Writes an instance in the chosen format.
+    fn write_instance(
+        &self,
+        about: &About,
+        write: impl FnOnce(Writer<Buffered>) -> Result<()>,
+    ) -> Result<()> {
+        self.output.write(|out| {
+            write(Writer {
+                about,
+                format: self.format,
+                to_terminal: self.output.is_terminal(),
+                out,
+            })
+        })
     }
 }
 
-fn holes(input: &Input, job: &Job) -> Result<()> {
-    let data = job.load(input)?;
-    let arrangement = Arrangement::new(&data.instance)?;
-    job.draw(|| plot::holes(&data, &arrangement))?;
-    job.output.write(|out| output::holes::write(&data, &arrangement, job.format, out))
+fn holes(args: &Convert, job: &Job) -> Result<()> {
+    let (prepared, about) = input::prepare(&args.input, args.model)?;
+    let Prepared::Lines(lines, _) = prepared else {
+        bail!("holes are defined for straight lines only, and not for curves")
+    };
+    job.describe(&about);
+    let instance = Instance::new(lines)?;
+    let arrangement = Arrangement::new(&instance)?;
+    job.draw(|| Ok(plot::holes(&about, &arrangement)))?;
+    job.output.write(|out| output::holes::write(&instance, &about, &arrangement, job.format, out))
 }
 
-fn convert(input: &Input, job: &Job) -> Result<()> {
-    let data = job.load(input)?;
-    job.output
-        .write(|out| output::instance::write(data.instance.rows(), &data.about, job.format, out))
+fn convert(args: &Convert, job: &Job) -> Result<()> {
+    let (prepared, about) = input::prepare(&args.input, args.model)?;
+    job.describe(&about);
+    job.write_instance(&about, |writer| match &prepared {
+        Prepared::Lines(lines, _) => writer.lines(lines.iter().copied()),
+        Prepared::Curves(curves) => writer.curves(curves),
+    })
 }
 
 fn completions(shell: clap_complete::Shell, job: &Job) -> Result<()> {

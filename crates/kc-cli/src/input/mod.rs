@@ -1,59 +1,28 @@
-//! From bytes to a validated instance, in stages with one job each:
+//! From bytes to a validated instance.
 //!
-//! `source` → `decode` → `split` (or `workbook`) → `shape` → `lines` or `series` → `fit`.
-//! `number`, `calendar` and `time_column` read cells, and `instance_file` reads RON.
+//! A table passes four stages, none of which knows the later ones: `source` makes a grid of cells,
+//! `cell` reads numbers and times, `layout` gives every column and row a role, and `series` collects
+//! the series. `instance_file` reads RON instead. `dataset` then makes lines or curves of either.
 
-mod calendar;
-pub mod columns;
-pub mod decode;
-mod fit;
+pub mod cell;
+mod dataset;
 mod instance_file;
-mod limits;
-mod lines;
-mod number;
-mod plain;
+pub mod layout;
 mod series;
-pub mod shape;
 pub mod source;
-mod spaces;
-pub mod split;
-pub mod table;
-pub mod time;
-mod time_column;
-pub mod workbook;
 
 use anyhow::{Result, bail};
 use kc_geom::{Instance, Trajectory};
 use serde::Serialize;
 
-use crate::args::{Input, TableOptions};
-pub use fit::Fit;
+use crate::args::{Input, ModelOptions, TableOptions};
+pub use dataset::{About, Dataset, Model, Prepared};
 pub use instance_file::ron_options;
-use shape::Shape;
-use source::{Pieces, Source};
-use table::Table;
-use time::Window;
+use series::Reading;
+use source::{Grid, Irregular, Pieces, Source, Table};
 
-/// An instance, and all that its file said besides.
-pub struct Dataset {
-    pub instance: Instance,
-    pub about: About,
-}
-
-#[derive(Default)]
-pub struct About {
-    /// One for each row of the instance.
-    pub ids: Option<Vec<String>>,
-    pub k: Option<usize>,
-    pub window: Window,
-    /// The names of the time and position axes, if the file has them.
-    pub axes: [Option<String>; 2],
-    pub fit: Option<Fit>,
-    pub skipped: Vec<Skipped>,
-    /// How the file was understood, in one line.
-    pub summary: String,
-    pub notes: Vec<String>,
-}
+/// A larger file is not read again, whole, to see whether that mends a fault in it.
+const MOST_REREAD: usize = 256 << 20;
 
 /// A series that was left out.
 #[derive(Clone, Serialize)]
@@ -62,75 +31,71 @@ pub struct Skipped {
     pub reason: String,
 }
 
-impl Dataset {
-    /// A row's id, or else its position.
-    pub fn id(&self, row: usize) -> String {
-        self.about.ids.as_ref().map_or_else(|| row.to_string(), |ids| ids[row].clone())
+/// The series of a file as lines or curves, before equal ones are merged.
+pub fn prepare(input: &Input, model: ModelOptions) -> Result<(Prepared, About)> {
+    let (name, options) = (input.file.display().to_string(), &input.table);
+    match read_streamed(&name, &Pieces::File(&input.file), options) {
+        Some(reading) => dataset::prepare(&name, reading?, options, model),
+        None => parse(
+            Source::read(&input.file)?,
+            options,
+            model,
+            source::is_standard(&input.file) || !input.file.is_file(),
+        ),
     }
 }
 
-/// What each reader returns.
-type Rows = (Vec<Trajectory>, About);
-
-pub fn load(input: &Input) -> Result<Dataset> {
-    let name = input.file.display().to_string();
-    match plain::read(&name, &Pieces::File(&input.file), &input.table) {
-        Some(rows) => validated(&name, rows),
-        None => parse(Source::read(&input.file)?, &input.table),
-    }
+pub fn load(input: &Input, model: ModelOptions) -> Result<Dataset> {
+    let (prepared, about) = prepare(input, model)?;
+    Dataset::new(prepared, about)
 }
 
-fn parse(source: Source, options: &TableOptions) -> Result<Dataset> {
+fn parse(
+    source: Source,
+    options: &TableOptions,
+    model: ModelOptions,
+    may_stream: bool,
+) -> Result<(Prepared, About)> {
     let name = source.name.clone();
-    validated(&name, read_rows(source, options)?)
+    let streamed =
+        may_stream.then(|| read_streamed(&name, &Pieces::Memory(&source.bytes), options)).flatten();
+    let reading = match streamed {
+        Some(reading) => reading,
+        None => read_whole(source, options),
+    };
+    dataset::prepare(&name, reading?, options, model)
 }
 
-fn validated(name: &str, (lines, mut about): Rows) -> Result<Dataset> {
-    if lines.is_empty() {
-        match about.skipped.first() {
-            Some(Skipped { id, reason }) => {
-                bail!("{name} has no trajectories: every series was skipped (\"{id}\": {reason})")
-            }
-            None => bail!("{name} has no trajectories"),
-        }
-    }
-    about.summary = format!("{name}: {}", about.summary);
-    Ok(Dataset { instance: Instance::new(lines)?, about })
+/// Reads a large, regular table a block at a time. Gives nothing if it must be read whole.
+fn read_streamed(name: &str, pieces: &Pieces, options: &TableOptions) -> Option<Result<Reading>> {
+    let is_plain = options.sheet.is_none()
+        && options.encoding.is_none_or(|encoding| encoding == encoding_rs::UTF_8);
+    let grid =
+        is_plain.then(|| Grid::streamed(name, pieces, |table| layout::sense(table, options)))??;
+    let is_mendable = |error: &anyhow::Error| {
+        error.is::<Irregular>()
+            || pieces.size() <= Some(MOST_REREAD)
+            || layout::detect(&grid.table, options, true).is_err()
+    };
+    Some(series::read(&grid, options)).filter(|reading| !reading.as_ref().is_err_and(is_mendable))
 }
 
-fn read_rows(source: Source, options: &TableOptions) -> Result<Rows> {
-    let has_shape = |table: &Table| shape::detect(table, options).is_ok();
-    if workbook::is_workbook(&source.bytes) {
-        return read_table(&workbook::read(&source, options.sheet.as_deref(), has_shape)?, options);
-    }
-    if options.sheet.is_some() {
-        bail!("{} is not a workbook, so --sheet does not apply", source.name);
-    }
-    if let Some(rows) = plain::read(&source.name, &Pieces::Memory(&source.bytes), options) {
-        return Ok(rows);
-    }
-    let (text, note) = decode::decode(&source)?;
-    let (lines, mut about) = if instance_file::is_ron(&source.name, &text) {
-        instance_file::read(&source.name, &text, options)?
+fn read_whole(source: Source, options: &TableOptions) -> Result<Reading> {
+    let (name, sense) = (&source.name, |table: &Table| layout::sense(table, options));
+    let (table, notes) = if source::is_workbook(&source.bytes) || options.sheet.is_some() {
+        source::table(&source, options.sheet.as_deref(), options.encoding, sense)?
     } else {
-        read_table(&split::split(&source.name, &text, has_shape)?, options)?
-    };
-    about.notes.extend(note);
-    Ok((lines, about))
-}
-
-fn read_table(table: &Table, options: &TableOptions) -> Result<Rows> {
-    let (body, shape) = shape::detect(table, options)?;
-    let mut about = About::default();
-    let body = body.checked(options.strict, &mut about)?;
-    let lines = match &shape {
-        Shape::Lines(columns) => lines::read(&body, columns, options, &mut about)?,
-        Shape::Long { id, time, value } => {
-            series::read_long(&body, id, *time, *value, options, &mut about)?
+        let (text, note) = source::decode(&source, options.encoding)?;
+        if instance_file::is_ron(name, &text) {
+            return instance_file::read(name, &text, options)
+                .map(|reading| Reading { notes: note.into_iter().collect(), ..reading });
         }
-        Shape::Wide { id, times } => series::read_wide(&body, id, times, options, &mut about)?,
+        (source::split(name, &text, sense)?, note.into_iter().collect())
     };
-    Ok((lines, about))
+    drop(source);
+    let mut reading = series::read(&Grid::whole(table), options)?;
+    reading.notes.extend(notes);
+    Ok(reading)
 }
 
 /// Refuses the options that mean nothing for a kind of input, so that none is ignored.
@@ -142,6 +107,7 @@ fn refuse(name: &str, kind: &str, options: &[(&str, bool)]) -> Result<()> {
 }
 
 /// Why a trajectory cannot be part of an instance, if it cannot.
+#[inline]
 fn range_fault(line: Trajectory) -> Option<String> {
     let (end, position) = [("start", line.x0()), ("end", line.x1())]
         .into_iter()

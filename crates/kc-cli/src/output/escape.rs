@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// Characters that move a terminal's cursor, reorder text, or are not allowed in XML.
-fn is_unsafe(c: char) -> bool {
+pub fn is_unsafe(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
@@ -36,18 +36,40 @@ fn needs_guard(text: &str) -> bool {
 }
 
 /// A CSV cell. A leading apostrophe keeps a spreadsheet from running it.
-pub fn csv(text: &str) -> String {
-    let guard = if needs_guard(text) { "'" } else { "" };
-    if text.contains([',', ';', '|', '"', '\t', '\n', '\r']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
+pub fn csv(text: &str, to_terminal: bool) -> Cow<'_, str> {
+    let text = if to_terminal { terminal(text) } else { text.into() };
+    let guard = if needs_guard(&text) { "'" } else { "" };
+    match text.contains([',', ';', '|', '"', '\t', '\n', '\r']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")).into(),
+        false if guard.is_empty() => text,
+        false => format!("{guard}{text}").into(),
     }
 }
 
-/// Undoes the guard that [`csv`] adds.
+/// The same for an id in an instance, which also guards what the reader would not take for one.
+pub fn csv_id(id: &str, to_terminal: bool) -> String {
+    if is_reserved(id) { format!("'{id}") } else { csv(id, to_terminal).into_owned() }
+}
+
+/// Undoes the guard that [`csv`] or [`csv_id`] adds.
 pub fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
+    cell.strip_prefix('\'').filter(|rest| needs_guard(rest) || is_reserved(rest)).unwrap_or(cell)
+}
+
+fn is_reserved(id: &str) -> bool {
+    is_total(id) || is_spreadsheet_error(id)
+}
+
+/// Whether a cell names a row of totals.
+pub fn is_total(cell: &str) -> bool {
+    ["total", "totals", "grand total"]
+        .iter()
+        .any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word))
+}
+
+pub fn is_spreadsheet_error(cell: &str) -> bool {
+    cell.starts_with('#')
+        && ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"].contains(&cell)
 }
 
 pub fn shorten(text: &str, most: usize) -> String {

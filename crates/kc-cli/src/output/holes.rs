@@ -4,13 +4,14 @@ use std::io::Write;
 
 use anyhow::Result;
 use kc_arrangement::{Arrangement, Hole, Side, SideDag};
+use kc_geom::Instance;
 use serde::{Serialize, Serializer};
 
 use super::escape::{self, counted, number};
 use super::record::{VERSION, serialize};
 use super::text::write_table;
 use crate::args::Format;
-use crate::input::Dataset;
+use crate::input::About;
 
 /// How many holes the text report lists.
 const LISTED: usize = 30;
@@ -59,7 +60,8 @@ fn stream<S: Serializer>(arrangement: &&Arrangement, serializer: S) -> Result<S:
 }
 
 pub fn write(
-    data: &Dataset,
+    instance: &Instance,
+    about: &About,
     arrangement: &Arrangement,
     format: Format,
     out: &mut impl Write,
@@ -68,7 +70,7 @@ pub fn write(
     match format {
         Format::Text => write_text(arrangement, diameter, out),
         Format::Csv => write_csv(arrangement, out),
-        Format::Dot => write_dot(data, &SideDag::new(arrangement)?, out),
+        Format::Dot => write_dot(instance, about, &SideDag::new(arrangement)?, out),
         Format::Json | Format::Ron => {
             serialize(&Record { version: VERSION, diameter, holes: arrangement }, format, out)
         }
@@ -111,16 +113,21 @@ fn write_csv(arrangement: &Arrangement, out: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
-fn write_dot(data: &Dataset, dag: &SideDag, out: &mut impl Write) -> Result<()> {
-    let mut first_rows = vec![usize::MAX; data.instance.distinct().len()];
-    data.instance
+fn write_dot(
+    instance: &Instance,
+    about: &About,
+    dag: &SideDag,
+    out: &mut impl Write,
+) -> Result<()> {
+    let mut first_rows = vec![usize::MAX; instance.distinct().len()];
+    instance
         .distinct_indices()
         .enumerate()
         .for_each(|(row, index)| first_rows[index] = first_rows[index].min(row));
     writeln!(out, "digraph sides {{\n    rankdir=LR;\n    node [shape=box, style=rounded];")?;
     for (index, side) in dag.sides().iter().enumerate() {
         let size = side.members().count();
-        let name = |member: usize| escape::dot(&escape::shorten(&data.id(first_rows[member]), 30));
+        let name = |member: usize| escape::dot(&escape::shorten(&about.id(first_rows[member]), 30));
         let members = side.members().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
         let more = if size > NAMED { format!(" and {} more", size - NAMED) } else { String::new() };
         let title = match side.side() {

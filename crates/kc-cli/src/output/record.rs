@@ -3,51 +3,53 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use kc_geom::{Cluster, ClusterId, Objective, Solution, Split};
-use serde::Serialize;
+use kc_geom::{Certificate, ClusterId, Fit, Split, Stop, Vertex};
+use rayon::prelude::*;
+use serde::ser::Error;
+use serde::{Serialize, Serializer};
 
-use super::escape;
+use super::outcome::{Answer, Outcome, extents};
+use super::{escape, point};
 use crate::args::Format;
-use crate::input::{Dataset, Fit, Skipped, ron_options};
+use crate::input::{About, Model, Skipped, ron_options};
 
 /// The version of the result format.
 pub const VERSION: u32 = 1;
-
-/// All that one run of a solver found.
-pub struct Outcome<'a> {
-    pub data: &'a Dataset,
-    pub method: &'static str,
-    pub solutions: Vec<Solution>,
-    /// Whether a range of k was asked for, even one with a single value.
-    pub is_range: bool,
-    pub fewest: Option<Fewest>,
-}
-
-/// The evidence on the number of clusters, for `--max-diameter`.
-pub struct Fewest {
-    pub max_diameter: f64,
-    pub necessary: usize,
-    pub witness: Vec<usize>,
-}
+/// The rows of a table that one task formats, and the tasks whose text is held at once.
+const ROWS_A_TASK: usize = 4096;
+const TASKS_AT_ONCE: usize = 32;
 
 #[derive(Serialize)]
 struct Record<'a> {
     version: u32,
     objective: String,
     method: &'static str,
+    model: &'static str,
     k: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outliers: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<&'static str>,
     value: f64,
     lower_bound: f64,
     optimal: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    stop: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measured_value: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     max_diameter: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     k_lower_bound: Option<usize>,
-    window: [String; 2],
     #[serde(skip_serializing_if = "Option::is_none")]
-    fit: Option<&'a Fit>,
+    k_stop: Option<&'static str>,
+    window: [String; 2],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    variables: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fit: Option<Fit>,
     skipped: &'a [Skipped],
-    clusters: Vec<ClusterRecord>,
+    clusters: Vec<ClusterRecord<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     splits: Option<Vec<SplitRecord>>,
     labels: &'a [ClusterId],
@@ -55,24 +57,33 @@ struct Record<'a> {
     ids: Option<&'a [String]>,
     witness: &'a [usize],
     #[serde(skip_serializing_if = "Option::is_none")]
+    witness_groups: Option<&'a [Vec<usize>]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness_weights: Option<&'a [u32]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     k_witness: Option<&'a [usize]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    k_witness_groups: Option<&'a [Vec<usize>]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    k_witness_weights: Option<&'a [u32]>,
 }
 
 #[derive(Serialize)]
-pub struct ClusterRecord {
-    pub size: usize,
-    pub diameter: f64,
-    /// The least and the greatest position at the start of the window, and at its end.
-    pub start: (f64, f64),
-    pub end: (f64, f64),
-}
-
-impl ClusterRecord {
-    pub fn new(cluster: &Cluster) -> Self {
-        let span = cluster.span();
-        let [start, end] = [0.0, 1.0].map(|time| span.extent_at(time).unwrap_or_default());
-        Self { size: cluster.size(), diameter: cluster.diameter(), start, end }
-    }
+struct ClusterRecord<'a> {
+    size: usize,
+    diameter: f64,
+    /// The least and the greatest position where the band starts, and where it ends.
+    start: (f64, f64),
+    end: (f64, f64),
+    representative: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    representative_id: Option<&'a str>,
+    #[serde(serialize_with = "point::serialize_all")]
+    lower: &'a [Vertex],
+    #[serde(serialize_with = "point::serialize_all")]
+    upper: &'a [Vertex],
+    #[serde(serialize_with = "point::serialize_all")]
+    centre: &'a [Vertex],
 }
 
 #[derive(Serialize)]
@@ -84,13 +95,33 @@ struct SplitRecord {
     right: ClusterId,
 }
 
-impl Outcome<'_> {
-    pub fn objective(&self) -> Objective {
-        self.solutions[0].objective()
-    }
+/// One answer of an outcome. Its record is built only while it is written.
+struct Entry<'a>(&'a Outcome<'a>, &'a Answer);
 
-    fn record<'a>(&'a self, solution: &'a Solution) -> Record<'a> {
-        let (about, fewest) = (&self.data.about, self.fewest.as_ref());
+impl Serialize for Entry<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(outcome, answer) = *self;
+        let (data, about, fewest) = (outcome.data, &outcome.data.about, outcome.fewest.as_ref());
+        let profiles = answer.profiles(data).map_err(S::Error::custom)?;
+        let clusters =
+            answer.clusters().into_iter().zip(&profiles).map(|((size, diameter), profile)| {
+                let ([start, end], representative) =
+                    (extents(profile, 0), profile.representative());
+                let representative_id =
+                    about.ids.as_ref().zip(representative).map(|(ids, row)| ids[row].as_str());
+                let (lower, upper, centre) = (profile.lower(), profile.upper(), profile.centre());
+                ClusterRecord {
+                    size,
+                    diameter,
+                    start,
+                    end,
+                    representative,
+                    representative_id,
+                    lower,
+                    upper,
+                    centre,
+                }
+            });
         let split = |split: &Split| SplitRecord {
             cluster: split.cluster(),
             time: split.time(),
@@ -98,59 +129,102 @@ impl Outcome<'_> {
             left: split.left(),
             right: split.right(),
         };
-        Record {
+        let (witness_groups, witness_weights) = parts(answer.certificate());
+        let (k_witness_groups, k_witness_weights) =
+            parts(fewest.and_then(|fewest| fewest.certificate.as_ref()));
+        let record = Record {
             version: VERSION,
-            objective: solution.objective().to_string(),
-            method: self.method,
-            k: solution.k(),
-            value: solution.value(),
-            lower_bound: solution.lower_bound(),
-            optimal: solution.is_optimal(),
+            objective: answer.objective().to_string(),
+            method: outcome.method,
+            model: if matches!(data.model, Model::Curves(_)) { "curves" } else { "lines" },
+            k: answer.k(),
+            outliers: outcome.outliers,
+            scale: about.scale.map(|scale| scale.name()),
+            value: answer.value(),
+            lower_bound: answer.lower_bound(),
+            optimal: answer.is_optimal(),
+            stop: answer.stop().map(Stop::name),
+            measured_value: answer.measured_value(data),
             max_diameter: fewest.map(|fewest| fewest.max_diameter),
             k_lower_bound: fewest.map(|fewest| fewest.necessary),
+            k_stop: fewest.and_then(|fewest| fewest.stop).map(Stop::name),
             window: about.window.ends(),
-            fit: about.fit.as_ref(),
+            variables: &about.variables,
+            fit: about.fit,
             skipped: &about.skipped,
-            clusters: solution.clustering().clusters().iter().map(ClusterRecord::new).collect(),
-            splits: solution.splits().map(|splits| splits.iter().map(split).collect()),
-            labels: solution.labels(),
+            clusters: clusters.collect(),
+            splits: answer.splits().map(|splits| splits.iter().map(split).collect()),
+            labels: answer.labels(),
             ids: about.ids.as_deref(),
-            witness: solution.witness(),
+            witness: answer.witness(),
+            witness_groups,
+            witness_weights,
             k_witness: fewest.map(|fewest| &fewest.witness[..]),
-        }
+            k_witness_groups,
+            k_witness_weights,
+        };
+        record.serialize(serializer)
     }
+}
 
+fn parts(certificate: Option<&Certificate>) -> (Option<&[Vec<usize>]>, Option<&[u32]>) {
+    match certificate {
+        Some(Certificate::Groups(groups)) => (Some(groups), None),
+        Some(Certificate::Weights(weights)) => (None, Some(weights)),
+        _ => (None, None),
+    }
+}
+
+impl Outcome<'_> {
     pub fn write_data(&self, format: Format, out: &mut impl Write) -> Result<()> {
-        let records: Vec<Record> =
-            self.solutions.iter().map(|solution| self.record(solution)).collect();
+        let entries: Vec<Entry> = self.answers.iter().map(|answer| Entry(self, answer)).collect();
         if self.is_range {
-            serialize(&records, format, out)
+            serialize(&entries, format, out)
         } else {
-            serialize(&records[0], format, out)
+            serialize(&entries[0], format, out)
         }
     }
 
     /// Writes `id,cluster`, or a column of clusters for each k of a range.
     pub fn write_csv(&self, to_terminal: bool, out: &mut impl Write) -> Result<()> {
-        let head = |solution: &Solution| {
-            if self.is_range { format!(",cluster_{}", solution.k()) } else { ",cluster".into() }
+        let head = |answer: &Answer| {
+            if self.is_range { format!(",cluster_{}", answer.k()) } else { ",cluster".into() }
         };
-        writeln!(out, "id{}", self.solutions.iter().map(head).collect::<String>())?;
-        for row in 0..self.data.instance.row_count() {
-            match &self.data.about.ids {
-                Some(ids) if to_terminal => {
-                    write!(out, "{}", escape::csv(&escape::terminal(&ids[row])))?
-                }
-                Some(ids) => write!(out, "{}", escape::csv(&ids[row]))?,
-                None => write!(out, "{row}")?,
-            }
-            self.solutions
-                .iter()
-                .try_for_each(|solution| write!(out, ",{}", solution.labels()[row]))?;
-            writeln!(out)?;
-        }
-        Ok(())
+        writeln!(out, "id{}", self.answers.iter().map(head).collect::<String>())?;
+        let labels: Vec<&[ClusterId]> = self.answers.iter().map(Answer::labels).collect();
+        write_rows(&self.data.about, self.data.row_count(), to_terminal, out, |row, line| {
+            labels.iter().try_for_each(|labels| write!(line, ",{}", labels[row]))
+        })
     }
+}
+
+/// Writes a line of CSV for each row: its id, and then what `cells` adds.
+pub fn write_rows(
+    about: &About,
+    count: usize,
+    to_terminal: bool,
+    out: &mut impl Write,
+    cells: impl Fn(usize, &mut Vec<u8>) -> io::Result<()> + Sync,
+) -> Result<()> {
+    let task = |first: usize| {
+        let mut text = Vec::new();
+        for row in first..count.min(first + ROWS_A_TASK) {
+            match &about.ids {
+                Some(ids) => text.extend(escape::csv(&ids[row], to_terminal).as_bytes()),
+                None => write!(text, "{row}")?,
+            }
+            cells(row, &mut text)?;
+            text.push(b'\n');
+        }
+        Ok(text)
+    };
+    let firsts: Vec<usize> = (0..count).step_by(ROWS_A_TASK).collect();
+    for firsts in firsts.chunks(TASKS_AT_ONCE) {
+        let texts: Vec<Vec<u8>> =
+            firsts.par_iter().map(|&first| task(first)).collect::<io::Result<_>>()?;
+        texts.iter().try_for_each(|text| out.write_all(text))?;
+    }
+    Ok(())
 }
 
 /// Writes JSON on one line, or RON with a line for each field.
@@ -158,9 +232,51 @@ pub fn serialize(value: &impl Serialize, format: Format, out: &mut impl Write) -
     if format == Format::Ron {
         let style =
             ron::ser::PrettyConfig::new().compact_arrays(true).depth_limit(1).new_line("\n");
-        out.write_all(ron_options().to_string_pretty(value, style)?.as_bytes())?;
+        let mut text = Text { out, failure: None };
+        let written = ron_options().to_writer_pretty(&mut text, value, style);
+        text.failure.map_or(Ok(()), Err)?;
+        written?;
     } else {
-        serde_json::to_writer(&mut *out, value).map_err(io::Error::from)?;
+        let mut serializer = serde_json::Serializer::with_formatter(&mut *out, SafeJson);
+        value.serialize(&mut serializer).map_err(io::Error::from)?;
     }
     Ok(writeln!(out)?)
+}
+
+/// Passes text on as it comes, and keeps the cause of a failure, which `ron` would lose.
+struct Text<'a, W> {
+    out: &'a mut W,
+    failure: Option<io::Error>,
+}
+
+impl<W: Write> std::fmt::Write for Text<'_, W> {
+    fn write_str(&mut self, text: &str) -> std::fmt::Result {
+        self.out
+            .write_all(text.as_bytes())
+            .map_err(|error| self.failure = Some(error))
+            .or(Err(std::fmt::Error))
+    }
+}
+
+/// Also escapes the characters that JSON allows but a terminal would act on.
+struct SafeJson;
+
+impl serde_json::ser::Formatter for SafeJson {
+    #[inline]
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        if !text.contains(escape::is_unsafe) {
+            return out.write_all(text.as_bytes());
+        }
+        text.chars().try_for_each(|c| {
+            if escape::is_unsafe(c) {
+                write!(out, "\\u{:04x}", u32::from(c))
+            } else {
+                write!(out, "{c}")
+            }
+        })
+    }
 }

@@ -14,7 +14,7 @@ use crate::interrupt;
 #[derive(PartialEq)]
 pub enum Sink {
     Standard,
-    /// A device or pipe, which cannot be replaced.
+    /// A device, a pipe or an open file, which cannot be replaced.
     Stream(PathBuf),
     /// With its links resolved, so that a link stays one.
     File(PathBuf),
@@ -30,7 +30,16 @@ impl Sink {
     fn check(path: &Path, inputs: &[&Path]) -> Result<Self> {
         let target = match fs::metadata(path) {
             Ok(metadata) if metadata.is_dir() => bail!("it is a folder"),
-            Ok(metadata) if !metadata.is_file() => return Ok(Self::Stream(path.into())),
+            Ok(_)
+                if ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
+                    .iter()
+                    .any(|own| path == Path::new(own)) =>
+            {
+                return Ok(Self::Standard);
+            }
+            Ok(metadata) if !metadata.is_file() || is_descriptor(path) => {
+                return Ok(Self::Stream(path.into()));
+            }
             Ok(metadata) => {
                 let own = Handle::from_path(path)?;
                 for input in inputs.iter().filter(|input| is_standard(input) || input.is_file()) {
@@ -61,7 +70,14 @@ impl Sink {
     }
 
     pub fn is_terminal(&self) -> bool {
-        *self == Self::Standard && io::stdout().is_terminal()
+        match self {
+            Self::Standard => io::stdout().is_terminal(),
+            Self::Stream(path) => {
+                path.starts_with("/dev") && !is_descriptor(path)
+                    || io::stderr().is_terminal() && path.ends_with("stderr")
+            }
+            Self::File(_) => false,
+        }
     }
 
     pub fn write(&self, contents: impl FnOnce(&mut Buffered) -> Result<()>) -> Result<()> {
@@ -73,7 +89,11 @@ impl Sink {
         let (outcome, path) = match self {
             Self::Standard => (fill(&mut io::stdout().lock()), Path::new("to standard output")),
             Self::Stream(path) => (
-                File::create(path).map_err(Into::into).and_then(|mut file| fill(&mut file)),
+                File::options()
+                    .append(true)
+                    .open(path)
+                    .map_err(Into::into)
+                    .and_then(|mut file| fill(&mut file)),
                 path.as_path(),
             ),
             Self::File(path) => {
@@ -87,6 +107,17 @@ impl Sink {
         };
         outcome.with_context(|| format!("cannot write {}", path.display()))
     }
+}
+
+/// Whether a path, or a link on the way from it, stands for a file that the shell has opened.
+fn is_descriptor(path: &Path) -> bool {
+    let mut links =
+        std::iter::successors(Some(path.to_owned()), |path| fs::read_link(path).ok()).take(8);
+    links.any(|path| {
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+            .iter()
+            .any(|start| path.starts_with(start))
+    })
 }
 
 pub type Buffered<'a> = BufWriter<&'a mut dyn Write>;

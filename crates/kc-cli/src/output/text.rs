@@ -3,138 +3,213 @@
 use std::io::Write;
 
 use anyhow::Result;
-use kc_geom::{Objective, Solution};
+use kc_geom::{Objective, Profile, Scale};
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{counted, digits, number, shorten, terminal};
-use super::record::{ClusterRecord, Fewest, Outcome};
+use super::outcome::{Answer, Fewest, Outcome, ends, extents};
 use crate::input::{About, Dataset, Skipped};
 
-/// How many members of a cluster are named.
+/// How many members of a cluster are named, and how many series in any other list.
 const NAMED: usize = 3;
+const LISTED: usize = 50;
+/// A measured value that differs from the fitted one by more than this share differs much.
+const MUCH: f64 = 0.1;
 
-pub fn write(outcome: &Outcome, out: &mut impl Write) -> Result<()> {
-    let (data, solution) = (outcome.data, &outcome.solutions[0]);
+/// `advice` is a closing line.
+pub fn write(outcome: &Outcome, advice: Option<String>, out: &mut impl Write) -> Result<()> {
+    let (data, answer) = (outcome.data, &outcome.answers[0]);
     let count = if outcome.is_range {
         String::new()
     } else {
-        format!(" in {}", counted(solution.clustering().clusters().len(), "cluster"))
+        format!(" in {}", counted(answer.clusters().len(), "cluster"))
     };
-    let trajectories = counted(data.instance.row_count(), "trajectory");
+    let outliers = outcome
+        .outliers
+        .map(|most| format!(", with at most {} left out", counted(most, "outlier")))
+        .unwrap_or_default();
+    let rows = counted(data.row_count(), data.noun());
     writeln!(
         out,
-        "{trajectories}{count}, minimising the {} (method {})\n",
-        measure(outcome.objective()),
+        "{rows}{count}, minimising the {}{outliers} (method {})",
+        measure(answer.objective()),
         outcome.method
     )?;
+    if let Some(scale) = data.about.scale {
+        writeln!(out, "All positions and diameters are on the scale {scale}: {}.", meaning(scale))?;
+    }
+    writeln!(out)?;
     if outcome.is_range {
-        write_range(&outcome.solutions, out)?;
+        write_range(&outcome.answers, out)?;
     } else {
-        write_clusters(data, solution, out)?;
+        write_clusters(data, answer, out)?;
         if let Some(fewest) = &outcome.fewest {
-            writeln!(out, "\n{}", count_verdict(fewest, solution.k()))?;
+            writeln!(out, "\n{}", count_verdict(fewest, answer.k()))?;
         }
         writeln!(
             out,
             "\nvalue        {}\nlower bound  {}",
-            number(solution.value()),
-            number(solution.lower_bound())
+            number(answer.value()),
+            number(answer.lower_bound())
         )?;
-        writeln!(out, "{}", verdict(solution))?;
+        writeln!(out, "{}", verdict(answer))?;
+        answer.stop().iter().try_for_each(|stop| writeln!(out, "It ended because {stop}."))?;
     }
-    write_fit(&data.about, out)
+    write_fit(data, &outcome.answers[outcome.answers.len() - 1], out)?;
+    if !data.about.skipped.is_empty() {
+        writeln!(out, "Skipped {}.", terminal(&skipped_list(&data.about.skipped)))?;
+    }
+    Ok(advice.iter().try_for_each(|advice| writeln!(out, "\n{advice}"))?)
 }
 
 pub fn measure(objective: Objective) -> &'static str {
     if objective == Objective::Sum { "sum of the diameters" } else { "greatest diameter" }
 }
 
-fn write_clusters(data: &Dataset, solution: &Solution, out: &mut impl Write) -> Result<()> {
-    let [from, to] = data.about.window.ends();
-    let mut rows = vec![
-        ["cluster", "size", "diameter", &format!("at {from}"), &format!("at {to}"), "members"]
-            .map(String::from),
-    ];
-    for (index, (cluster, members)) in
-        solution.clustering().clusters().iter().zip(member_lists(data, solution)).enumerate()
+pub fn meaning(scale: Scale) -> &'static str {
+    match scale {
+        Scale::Log => "natural logarithm",
+        Scale::Start => "change since the series' first value",
+        Scale::Centre => "difference from the series' mean",
+        _ => "standard deviations from the series' mean",
+    }
+}
+
+/// A row's id, short and safe to print.
+pub fn name(about: &About, row: usize) -> String {
+    terminal(&shorten(&about.id(row), 30)).into_owned()
+}
+
+fn write_clusters(data: &Dataset, answer: &Answer, out: &mut impl Write) -> Result<()> {
+    let (about, profiles, clusters) = (&data.about, answer.profiles(data)?, answer.clusters());
+    let mut named = vec![Vec::new(); clusters.len()];
+    for (row, label) in answer.labels().iter().enumerate() {
+        if let Some(names) = named.get_mut(label.index()).filter(|names| names.len() < NAMED) {
+            names.push(name(about, row));
+        }
+    }
+    let mut rows =
+        vec![["cluster", "size", "diameter", "representative", "members"].map(String::from)];
+    for (index, (((size, diameter), names), profile)) in
+        clusters.into_iter().zip(named).zip(&profiles).enumerate()
     {
-        let ClusterRecord { size, diameter, start, end } = ClusterRecord::new(cluster);
+        let representative =
+            profile.representative().map(|row| name(about, row)).unwrap_or_default();
         rows.push([
             index.to_string(),
             size.to_string(),
             number(diameter),
-            extent(start),
-            extent(end),
-            members,
+            representative,
+            list(&names, size),
         ]);
+    }
+    write_table(&rows, out)?;
+    for variable in 0..profiles[0].variable_count() {
+        writeln!(out)?;
+        write_bands(about, &profiles, variable, out)?;
+    }
+    let names: Vec<String> = answer.outliers().take(LISTED).map(|row| name(about, row)).collect();
+    if !names.is_empty() {
+        let count = answer.outliers().count();
+        writeln!(out, "\n{} left out: {}", counted(count, "outlier"), list(&names, count))?;
+    }
+    Ok(())
+}
+
+/// Where each band and its centre start and end.
+fn write_bands(
+    about: &About,
+    profiles: &[Profile],
+    variable: usize,
+    out: &mut impl Write,
+) -> Result<()> {
+    let [from, to] = about.window.ends();
+    let band = match about.variables.get(variable).filter(|_| profiles[0].variable_count() > 1) {
+        Some(name) => terminal(&shorten(name, 30)).into_owned(),
+        None => "band".into(),
+    };
+    let mut rows = vec![
+        ["cluster", &format!("{band} at {from}"), "centre", &format!("{band} at {to}"), "centre"]
+            .map(String::from),
+    ];
+    for (index, profile) in profiles.iter().enumerate() {
+        let mut times =
+            profile.lower().iter().filter_map(|vertex| Some(vertex.point(variable)?.time()));
+        let are_present = [times.next() == Some(0.0), times.next_back() == Some(1.0)];
+        let (extents, centres) = (extents(profile, variable), ends(profile.centre(), variable));
+        let [[start, first], [end, last]] = [0, 1].map(|end| match are_present[end] {
+            true => extent(extents[end], centres[end]),
+            false => ["absent".into(), "-".into()],
+        });
+        rows.push([index.to_string(), start, first, end, last]);
     }
     write_table(&rows, out)
 }
 
-/// For each cluster, its first few ids and how many more it has.
-pub fn member_lists(data: &Dataset, solution: &Solution) -> Vec<String> {
-    let clusters = solution.clustering().clusters();
-    let mut named = vec![Vec::new(); clusters.len()];
-    for (row, label) in solution.labels().iter().enumerate() {
-        if named[label.index()].len() < NAMED {
-            named[label.index()].push(terminal(&shorten(&data.id(row), 30)).into_owned());
-        }
-    }
-    let separator = if named.iter().flatten().any(|id| id.contains(',')) { "; " } else { ", " };
-    let list = |(names, size): (Vec<String>, usize)| match size - names.len() {
-        0 => names.join(separator),
-        more => format!("{} and {more} more", names.join(separator)),
-    };
-    named.into_iter().zip(clusters.iter().map(|cluster| cluster.size())).map(list).collect()
+/// Some names, and how many more of `count` there are.
+fn list(names: &[String], count: usize) -> String {
+    let joined = names.join(if names.iter().any(|name| name.contains(',')) { "; " } else { ", " });
+    if count > names.len() { format!("{joined} and {} more", count - names.len()) } else { joined }
 }
 
-/// A range of positions, with enough digits to show its width.
-fn extent((low, high): (f64, f64)) -> String {
+/// A range of positions and one within it, with enough digits to show its width.
+fn extent((low, high): (f64, f64), centre: f64) -> [String; 2] {
     if low == high {
-        return number(low);
+        return [number(low), number(low)];
     }
-    let count =
-        3 + (low.abs().max(high.abs()).max(high - low) / (high - low)).log10().ceil() as usize;
-    format!("{} to {}", digits(low, count.max(4)), digits(high, count.max(4)))
+    let count = (3
+        + (low.abs().max(high.abs()).max(high - low) / (high - low)).log10().ceil() as usize)
+        .max(4);
+    [
+        format!("{} to {}", digits(low, count), digits(high, count)),
+        if centre.is_nan() { "-".into() } else { digits(centre, count) },
+    ]
 }
 
-fn write_range(solutions: &[Solution], out: &mut impl Write) -> Result<()> {
+fn write_range(answers: &[Answer], out: &mut impl Write) -> Result<()> {
     let mut rows = vec![["k", "value", "lower bound", "gain", "proof"].map(String::from)];
-    let mut previous = 0.0;
-    for solution in solutions {
+    let (mut previous, mut stops) = (0.0, Vec::new());
+    for answer in answers {
         let gain = if previous > 0.0 {
-            format!("{:.1}%", 100.0 * (1.0 - solution.value() / previous).max(0.0))
+            format!("{:.1}%", 100.0 * (1.0 - answer.value() / previous).max(0.0))
         } else {
             String::new()
         };
-        let proof = match gap(solution) {
-            _ if solution.is_optimal() => "proven optimal".into(),
+        let proof = match gap(answer) {
+            _ if answer.is_optimal() => "proven optimal".into(),
             Some(gap) => format!("within {gap}"),
             None => "no bound".into(),
         };
         rows.push([
-            solution.k().to_string(),
-            number(solution.value()),
-            number(solution.lower_bound()),
+            answer.k().to_string(),
+            number(answer.value()),
+            number(answer.lower_bound()),
             gain,
             proof,
         ]);
-        previous = solution.value();
+        stops.extend(
+            answer.stop().map(|stop| stop.to_string()).filter(|stop| !stops.contains(stop)),
+        );
+        previous = answer.value();
     }
-    write_table(&rows, out)
+    write_table(&rows, out)?;
+    if !stops.is_empty() {
+        writeln!(out, "\nWhere there is no proof, {}.", stops.join(", or "))?;
+    }
+    Ok(())
 }
 
 /// How far above the optimum the value can be, rounded up.
-fn gap(solution: &Solution) -> Option<String> {
-    let percent = 100.0 * (solution.value() / solution.lower_bound() - 1.0);
+fn gap(answer: &Answer) -> Option<String> {
+    let percent = 100.0 * (answer.value() / answer.lower_bound() - 1.0);
     let step = 10f64.powf(percent.log10().floor() - 2.0);
     percent.is_finite().then(|| format!("{}%", digits((percent / step - 1e-6).ceil() * step, 3)))
 }
 
-pub fn verdict(solution: &Solution) -> String {
-    match gap(solution) {
-        _ if solution.is_optimal() => {
-            format!("Proven optimal: no clustering with k = {} does better.", solution.k())
+pub fn verdict(answer: &Answer) -> String {
+    match gap(answer) {
+        _ if answer.is_optimal() => {
+            format!("Proven optimal: no clustering with k = {} does better.", answer.k())
         }
         Some(gap) => format!("Not proven optimal: the value is at most {gap} above the optimum."),
         None => "Not proven optimal: no lower bound is known.".into(),
@@ -143,43 +218,56 @@ pub fn verdict(solution: &Solution) -> String {
 
 fn count_verdict(fewest: &Fewest, found: usize) -> String {
     let (limit, necessary) = (number(fewest.max_diameter), counted(fewest.necessary, "cluster"));
-    if fewest.necessary == found {
-        format!("Proven fewest: a diameter of at most {limit} needs {necessary}.")
-    } else {
-        format!("A diameter of at most {limit} needs at least {necessary}; {found} were found.")
+    match fewest.stop {
+        None => format!("Proven fewest: a diameter of at most {limit} needs {necessary}."),
+        Some(stop) => format!(
+            "A diameter of at most {limit} needs at least {necessary}; {found} were found before {stop}."
+        ),
     }
 }
 
-fn write_fit(about: &About, out: &mut impl Write) -> Result<()> {
-    if let Some(fit) = &about.fit {
-        let (error, explained) = (digits(fit.rms_error, 3), 100.0 * fit.r_squared);
+fn write_fit(data: &Dataset, answer: &Answer, out: &mut impl Write) -> Result<()> {
+    let Some((fit, measured)) = data.about.fit.zip(answer.measured_value(data)) else {
+        return Ok(());
+    };
+    let (measure, k) = (measure(answer.objective()), answer.k());
+    writeln!(
+        out,
+        "\nValues, bounds and proofs are for the fitted lines. On the measurements, the {measure} for k = {k} is {}.",
+        number(measured)
+    )?;
+    if (measured - answer.value()).abs() > MUCH * measured {
         writeln!(
             out,
-            "\nThe lines fit with a root mean square error of {error}, and explain {explained:.1}% of the variation."
+            "The two differ much: give --curves to cluster the measurements themselves."
         )?;
-        if fit.is_far_from_linear() {
-            writeln!(out, "The motion is far from linear, so the lines are only a rough summary.")?;
-        }
-        writeln!(out, "Series extended far past their own data: {}.", fit.extended)?;
     }
-    if !about.skipped.is_empty() {
-        writeln!(out, "Skipped {}.", terminal(&skipped_list(&about.skipped)))?;
+    let (error, explained) = (digits(fit.rms_error(), 3), 100.0 * fit.r_squared());
+    writeln!(
+        out,
+        "The lines fit with a root mean square error of {error}, and explain {explained:.1}% of the variation."
+    )?;
+    if is_far_from_linear(fit) {
+        writeln!(out, "The motion is far from linear, so the lines are only a rough summary.")?;
     }
-    Ok(())
+    Ok(writeln!(out, "Series extended far past their own data: {}.", fit.extended())?)
+}
+
+pub fn is_far_from_linear(fit: kc_geom::Fit) -> bool {
+    fit.r_squared() < 0.8
 }
 
 /// The skipped series, by reason.
 pub fn skipped_list(skipped: &[Skipped]) -> String {
-    const MOST: usize = 50;
     let mut sorted: Vec<&Skipped> = skipped.iter().collect();
     sorted.sort_by_key(|series| &series.reason);
     let group = |group: &[&Skipped]| {
         let ids: Vec<String> = group
             .iter()
-            .take(MOST)
+            .take(LISTED)
             .map(|series| format!("\"{}\"", shorten(&series.id, 60)))
             .collect();
-        let more = if group.len() > MOST { ", and more, which --format json lists" } else { "" };
+        let more = if group.len() > LISTED { ", and more, which --format json lists" } else { "" };
         format!("{} series with {}: {}{more}", group.len(), group[0].reason, ids.join(", "))
     };
     sorted.chunk_by(|a, b| a.reason == b.reason).map(group).collect::<Vec<_>>().join("; ")

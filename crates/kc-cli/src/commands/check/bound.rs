@@ -1,27 +1,113 @@
-//! Confirms a lower bound by solving its witness again.
+//! Confirms a lower bound from its certificate, or by solving its witness again.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
-use kc_geom::{Instance, Objective, Progress, TOLERANCE, Trajectory};
+use kc_geom::{Objective, Progress, TOLERANCE};
 
 use crate::commands::Job;
+use crate::commands::question::{Question, subset};
+use crate::input::Model;
 use crate::interrupt;
 use crate::output::console::show_progress;
 use crate::output::escape::number;
 
-/// The value of a k-clustering of the witness that is below `bound`, if there is one.
-pub fn counterexample(
-    witness: Vec<Trajectory>,
-    objective: Objective,
-    k: usize,
-    bound: f64,
-    job: &Job,
-) -> Result<Option<f64>> {
-    let bound = bound * (1.0 - TOLERANCE);
-    if bound <= 0.0 || witness.is_empty() {
-        return Ok((bound > 0.0).then_some(0.0));
+/// The statement that no clustering with k clusters and some outliers costs less than a bound.
+#[derive(Clone, Copy)]
+pub struct Bound<'a> {
+    pub objective: Objective,
+    pub k: usize,
+    pub outliers: usize,
+    pub bound: f64,
+    pub witness: &'a [i64],
+    pub groups: Option<&'a [Vec<i64>]>,
+    pub weights: Option<&'a [u32]>,
+}
+
+impl Bound<'_> {
+    /// Whether its evidence names only rows that exist.
+    pub fn is_within(&self, rows: usize) -> bool {
+        self.witness
+            .iter()
+            .chain(self.groups.into_iter().flatten().flatten())
+            .all(|row| (0..rows as i64).contains(row))
+    }
+
+    /// Why the evidence does not prove the bound, if it does not.
+    pub fn flaw(&self, model: &Model, job: &Job) -> Result<Option<String>> {
+        let bound = self.bound * (1.0 - TOLERANCE);
+        if bound <= 0.0 {
+            return Ok(None);
+        }
+        if let Some(weights) = self.weights {
+            return self.flaw_in_weights(weights, bound, model, job);
+        }
+        let Some(groups) = self.groups else {
+            let below = counterexample(self, bound, model, job)?;
+            return Ok(below.map(|value| format!("its witness has a clustering of value {value}")));
+        };
+        let (mut seen, witness): (_, HashSet<&i64>) =
+            (HashSet::new(), self.witness.iter().collect());
+        if groups.len() <= self.outliers
+            || !groups.iter().flatten().all(|row| witness.contains(row) && seen.insert(row))
+        {
+            return Ok(Some(
+                "its witness is not in disjoint groups, one more than the outliers".into(),
+            ));
+        }
+        for (index, group) in groups.iter().enumerate() {
+            if let Some(value) =
+                counterexample(&Self { witness: group, outliers: 0, ..*self }, bound, model, job)?
+            {
+                return Ok(Some(format!(
+                    "group {index} of its witness has a clustering of value {value}"
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn flaw_in_weights(
+        &self,
+        weights: &[u32],
+        bound: f64,
+        model: &Model,
+        job: &Job,
+    ) -> Result<Option<String>> {
+        let lines = match model {
+            Model::Lines(instance, _) => Some(instance.clone()),
+            Model::Curves(curves) => curves.as_lines(),
+        };
+        let Some(instance) =
+            lines.filter(|_| weights.len() == self.witness.len() && self.outliers == 0)
+        else {
+            return Ok(Some(
+                "its witness needs one weight for each member, straight lines, and no outliers"
+                    .into(),
+            ));
+        };
+        let weighted = self
+            .witness
+            .iter()
+            .zip(weights)
+            .filter_map(|(&row, &weight)| Some((instance.row(row as usize)?, weight)));
+        let necessary = kc_max::clusters_needed(weighted, bound, &job.control())?;
+        Ok((necessary <= self.k).then(|| {
+            format!("the weights of its witness show only that {necessary} clusters are needed")
+        }))
+    }
+}
+
+/// The value of a clustering of the witness that is below `bound`, if there is one.
+fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result<Option<f64>> {
+    // A row that is named twice is still left out at once.
+    let mut rows: Vec<usize> = claim.witness.iter().map(|&row| row as usize).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    if rows.len() <= claim.outliers {
+        return Ok(Some(0.0));
     }
     // The witness's own optimum may be far higher, and need not be proven.
     let decided = Arc::new(AtomicBool::new(false));
@@ -38,27 +124,15 @@ pub fn counterexample(
         .control()
         .with_progress(watch)
         .with_cancel(move || decided.load(Ordering::Relaxed) || interrupt::was_requested());
-    let instance = Instance::new(witness)?;
-    let solution = if objective == Objective::Sum {
-        kc_sum::solve(
-            &instance,
-            k,
-            &kc_sum::Options::new().with_method(kc_sum::Method::Exact).with_control(control),
-        )
-    } else {
-        kc_max::solve(
-            &instance,
-            k,
-            &kc_max::Options::new().with_method(kc_max::Method::Exact).with_control(control),
-        )
-    }?;
+    let answer = Question::exact(claim.objective, claim.outliers, control)
+        .solve_one(&subset(model, &rows)?, claim.k)?;
     status.finish_and_clear();
-    if solution.value() >= bound && solution.lower_bound() < bound && !solution.is_optimal() {
+    if answer.value() >= bound && answer.lower_bound() < bound && !answer.is_optimal() {
         bail!(
             "the bound is neither confirmed nor refuted: the search stopped with the witness's optimum between {} and {}",
-            number(solution.lower_bound()),
-            number(solution.value())
+            number(answer.lower_bound()),
+            number(answer.value())
         );
     }
-    Ok((solution.value() < bound).then_some(solution.value()))
+    Ok((answer.value() < bound).then_some(answer.value()))
 }

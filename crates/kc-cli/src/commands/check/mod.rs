@@ -1,27 +1,27 @@
 //! `kc check`.
 
+mod band;
 mod bound;
-mod claims;
+mod clusters;
+mod labels;
 mod polygon;
+mod score;
 mod verify;
 
-use std::collections::BTreeMap;
-use std::hash::Hash;
 use std::io::Write;
-use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use kc_geom::{Clustering, Objective, Trajectory};
+use kc_geom::Objective;
 use serde::Serialize;
 
-use super::Job;
-use crate::args::{Check, Format};
-use crate::input::Dataset;
-use crate::input::source::{Source, is_standard};
+use super::{Job, saved};
+use crate::args::{Check, Format, ModelOptions};
+use crate::input::source::Source;
+use crate::input::{self, Dataset, Model};
 use crate::output::console::Console;
 use crate::output::escape::{number, terminal};
 use crate::output::record::{VERSION, serialize};
-use claims::Claims;
+use score::Score;
 
 /// The findings on one result.
 #[derive(Default)]
@@ -35,14 +35,6 @@ struct Report {
     score: Option<Score>,
 }
 
-struct Score {
-    clusters: usize,
-    sum: f64,
-    max: f64,
-    /// Unknown if the clusters' outlines are too large to test.
-    well_separated: Option<bool>,
-}
-
 #[derive(Serialize)]
 struct Record<'a> {
     version: u32,
@@ -52,68 +44,88 @@ struct Record<'a> {
     value: Option<f64>,
     sum: Option<f64>,
     max: Option<f64>,
+    outliers: Option<usize>,
     well_separated: Option<bool>,
     bound_confirmed: bool,
 }
 
-/// The size and the diameter of the cluster with each label.
-type Measures<L> = BTreeMap<L, (usize, f64)>;
-
-pub(super) fn run(args: &Check, job: &Job) -> Result<ExitCode> {
-    ensure!(
-        !(is_standard(&args.input.file) && is_standard(&args.result)),
-        "only one of the two files can be standard input"
-    );
-    let data = job.load(&args.input)?;
-    let reports = match claims::read(&Source::read(&args.result)?, &data)? {
-        Claims::Results(claims) => claims
+pub(super) fn run(args: &Check, job: &Job) -> Result<u8> {
+    let source = Source::read(&args.result)?;
+    let results = saved::read(&source)?;
+    let data = input::load(
+        &args.input,
+        results.as_ref().map_or(Ok(args.model), |results| model(results, args, &source.name))?,
+    )?;
+    job.describe(&data.about);
+    let reports = match results {
+        Some(results) => results
             .iter()
-            .map(|claim| verify::verify(claim, &data, args.bound, job))
+            .map(|result| verify::verify(result, &data, args.bound, job))
             .collect::<Result<_>>()?,
-        Claims::Labels(labels) => {
-            ensure!(!args.bound, "a table of labels has no bound, so --bound does not apply");
-            vec![match labels {
-                Ok(labels) => Report {
-                    valid: true,
-                    score: Some(Score::new(&data, &labels)?.0),
-                    ..Report::default()
-                },
-                Err(problem) => Report::invalid(problem),
-            }]
-        }
+        None => score_table(&source, &data, args, job)?,
     };
+    let has_curves = matches!(data.model, Model::Curves(_));
     let records: Vec<Record> = reports.iter().map(Report::record).collect();
     let written = job.output.write(|out| match (job.format, &records[..]) {
-        (Format::Text, _) => reports.iter().try_for_each(|report| report.write(out)),
+        (Format::Text, _) => reports.iter().try_for_each(|report| report.write(has_curves, out)),
         (format, [record]) => serialize(record, format, out),
         (format, _) => serialize(&records, format, out),
     });
     // A wrong result must show in the exit status and on standard error, wherever the report goes.
     let Some(problem) = reports.iter().flat_map(|report| &report.problems).next() else {
-        return written.map(|()| ExitCode::SUCCESS);
+        return written.map(|()| 0);
     };
     Console { quiet: false }.say("error", &format!("the result is wrong: {problem}"));
-    Ok(ExitCode::FAILURE)
+    Ok(1)
 }
 
-impl Score {
-    fn new<L: Clone + Ord + Hash>(data: &Dataset, labels: &[L]) -> Result<(Self, Measures<L>)> {
-        let mut members: BTreeMap<&L, Vec<Trajectory>> = BTreeMap::new();
-        labels
-            .iter()
-            .zip(data.instance.rows())
-            .for_each(|(label, line)| members.entry(label).or_default().push(line));
-        let measures: Measures<L> = members
-            .into_iter()
-            .map(|(label, lines)| (label.clone(), (lines.len(), polygon::span_area(&lines))))
-            .collect();
-        let [sum, max] = [Objective::Sum, Objective::Max]
-            .map(|objective| objective.value(measures.values().map(|measure| measure.1)));
-        let well_separated =
-            kc_arrangement::is_well_separated(&Clustering::from_labels(&data.instance, labels)?)
-                .ok();
-        Ok((Self { clusters: measures.len(), sum, max, well_separated }, measures))
+/// The model and the scale of some results, which the options may only repeat.
+fn model(results: &[saved::Saved], args: &Check, name: &str) -> Result<ModelOptions> {
+    let own = results[0].model();
+    let is_same = |other: ModelOptions| (other.curves, other.scale) == (own.curves, own.scale);
+    ensure!(
+        results.iter().map(saved::Saved::model).all(is_same),
+        "{name} holds results for different models or scales"
+    );
+    ensure!(
+        own.curves || !args.model.curves,
+        "{name} is a result for lines; drop --curves, which its measured_value already covers"
+    );
+    ensure!(
+        args.model.scale.is_none_or(|scale| Some(scale) == own.scale),
+        "{name} is a result on another scale; drop --scale"
+    );
+    Ok(own)
+}
+
+/// A report for each column of labels.
+fn score_table(source: &Source, data: &Dataset, args: &Check, job: &Job) -> Result<Vec<Report>> {
+    ensure!(!args.bound, "a table of labels has no bound, so --bound does not apply");
+    let allowed = args.outliers.map(|outliers| outliers.of(data.row_count())).transpose()?;
+    let columns = match labels::read(source, data)? {
+        Ok(columns) => columns,
+        Err(problem) => return Ok(vec![Report::invalid(problem)]),
+    };
+    if allowed.is_none() && columns.iter().flatten().any(|label| label == "-1") {
+        job.console.say("note", "the label -1 was scored as a cluster; if it marks outliers, give --outliers with their number");
     }
+    let report = |column: &Vec<String>| {
+        let labels: Vec<Option<&String>> = column
+            .iter()
+            .map(|label| (allowed.is_none() || label != "-1").then_some(label))
+            .collect();
+        let (score, allowed) = (Score::new(&data.model, &labels), allowed.unwrap_or(0));
+        let excess = (score.outliers > allowed).then(|| {
+            format!("the labels leave out {} outliers, but {allowed} are allowed", score.outliers)
+        });
+        Report {
+            valid: excess.is_none(),
+            problems: excess.into_iter().collect(),
+            score: Some(score),
+            ..Report::default()
+        }
+    };
+    Ok(columns.iter().map(report).collect())
 }
 
 impl Report {
@@ -127,25 +139,31 @@ impl Report {
             version: VERSION,
             valid: self.valid,
             problems: &self.problems,
-            k: self.k.or(score.map(|score| score.clusters)),
+            k: self.k.or(score.map(|score| score.clusters.len())),
             value: self.value,
-            sum: score.map(|score| score.sum),
-            max: score.map(|score| score.max),
+            sum: score.map(|score| score.value(Objective::Sum)),
+            max: score.map(|score| score.value(Objective::Max)),
+            outliers: score.map(|score| score.outliers),
             well_separated: score.and_then(|score| score.well_separated),
             bound_confirmed: self.bound_confirmed,
         }
     }
 
-    fn write(&self, out: &mut impl Write) -> Result<()> {
+    fn write(&self, has_curves: bool, out: &mut impl Write) -> Result<()> {
         if let Some(score) = &self.score {
             let separated =
                 score.well_separated.map_or("unknown, as the outlines are too large", |is| {
                     if is { "yes" } else { "no" }
                 });
-            writeln!(out, "clusters              {}", score.clusters)?;
-            writeln!(out, "sum of the diameters  {}", number(score.sum))?;
-            writeln!(out, "greatest diameter     {}", number(score.max))?;
-            writeln!(out, "well-separated        {separated}")?;
+            writeln!(out, "clusters              {}", score.clusters.len())?;
+            if score.outliers > 0 {
+                writeln!(out, "outliers              {}", score.outliers)?;
+            }
+            writeln!(out, "sum of the diameters  {}", number(score.value(Objective::Sum)))?;
+            writeln!(out, "greatest diameter     {}", number(score.value(Objective::Max)))?;
+            if !has_curves {
+                writeln!(out, "well-separated        {separated}")?;
+            }
         }
         self.problems
             .iter()

@@ -1,107 +1,145 @@
 //! Compares each statement of a result with the instance.
 
 use anyhow::Result;
-use kc_geom::{Objective, TOLERANCE, Trajectory};
+use kc_geom::{Instance, Objective, TOLERANCE, Trajectory};
 
-use super::bound::counterexample;
-use super::claims::{Claim, ClaimedSplit};
-use super::{Report, Score};
+use super::bound::Bound;
+use super::score::Score;
+use super::{Report, clusters};
 use crate::commands::Job;
-use crate::input::Dataset;
+use crate::commands::saved::{Saved, Split};
+use crate::input::{Dataset, Model};
 
-fn differ(a: f64, b: f64) -> bool {
-    !(a.is_finite() && (a - b).abs() <= TOLERANCE * b.abs())
-}
-
-pub(super) fn verify(claim: &Claim, data: &Dataset, with_bound: bool, job: &Job) -> Result<Report> {
+pub(super) fn verify(claim: &Saved, data: &Dataset, with_bound: bool, job: &Job) -> Result<Report> {
     if let Some(problem) = label_problem(claim, data) {
         return Ok(Report::invalid(problem));
     }
-    let (score, areas) = Score::new(data, &claim.labels)?;
-    let value = if claim.objective() == Objective::Sum { score.sum } else { score.max };
-    let mut problems = Vec::new();
-    let mut expect =
-        |holds: bool, problem: &dyn Fn() -> String| problems.extend((!holds).then(problem));
-
-    expect(areas.len() <= claim.k, &|| {
-        format!("the labels make {} clusters, but k is {}", areas.len(), claim.k)
-    });
-    expect(!differ(claim.value, value), &|| {
-        format!("the value is given as {}, but the labels give {value}", claim.value)
-    });
-    expect(areas.len() == claim.clusters.len(), &|| {
-        format!("{} clusters are listed, but the labels make {}", claim.clusters.len(), areas.len())
-    });
-    let mut listed =
-        areas.iter().map(|(&label, &measured)| (label, &claim.clusters[label as usize], measured));
-    if let Some((label, cluster, (size, area))) = listed
-        .find(|(_, cluster, (size, area))| cluster.size != *size || differ(cluster.diameter, *area))
-    {
-        expect(false, &|| {
-            format!(
-                "cluster {label} is given size {} and diameter {}, but the labels give {size} and {area}",
-                cluster.size, cluster.diameter
-            )
-        });
+    let labels: Vec<Option<i64>> =
+        claim.labels.iter().map(|&label| (label >= 0).then_some(label)).collect();
+    let score = Score::new(&data.model, &labels);
+    let mut problems = value_problems(claim, &labels, &score, data);
+    if score.clusters.len() == claim.clusters.len() {
+        problems.extend(clusters::problem(claim, &labels, &score, data)?);
     }
-    let bound = claim.lower_bound;
-    expect((0.0..=value * (1.0 + TOLERANCE)).contains(&bound), &|| {
-        format!("the lower bound {bound} is not between 0 and the value {value}")
-    });
-    expect(!claim.optimal || claim.value <= bound * (1.0 + TOLERANCE), &|| {
-        format!("it is called optimal, but its lower bound {bound} is below its value")
-    });
-    if let Some(limit) = claim.max_diameter {
-        expect(score.max <= limit * (1.0 + TOLERANCE), &|| {
-            format!("a cluster has the diameter {}, above the limit {limit}", score.max)
-        });
+    let bounds = bounds(claim);
+    if !bounds.iter().all(|bound| bound.1.is_within(data.row_count())) {
+        problems.push("the witness names a position that is not in the labels".into());
     }
-    expect(claim.k_lower_bound.is_none_or(|least| least <= areas.len()), &|| {
-        "more clusters are called necessary than the result has".into()
-    });
-    expect(claim.splits.as_ref().is_none_or(|splits| define_labels(splits, claim, data)), &|| {
-        "the splits do not give the labels".into()
-    });
-
-    let rows = |positions: &[i64]| {
-        positions
-            .iter()
-            .map(|&row| data.instance.row(row.try_into().ok()?))
-            .collect::<Option<Vec<Trajectory>>>()
-    };
-    match (rows(&claim.witness), rows(claim.k_witness.as_deref().unwrap_or_default())) {
-        (Some(witness), Some(k_witness)) if with_bound && problems.is_empty() => {
-            let below = counterexample(witness, claim.objective(), claim.k, bound, job)?;
-            problems.extend(below.map(|value| format!("the lower bound {bound} is not proven: its witness has a clustering of value {value}")));
-            if let (Some(limit), Some(least @ 2..)) = (claim.max_diameter, claim.k_lower_bound) {
-                let is_too_few = k_witness.len() < least;
-                let below = is_too_few
-                    || counterexample(k_witness, Objective::Max, least - 1, limit, job)?.is_some();
-                problems.extend(below.then(|| format!("it is not proven that {least} clusters are necessary: fewer do for its witness")));
-            }
+    for (statement, bound) in bounds.iter().filter(|_| with_bound) {
+        if problems.is_empty() {
+            problems.extend(
+                bound
+                    .flaw(&data.model, job)?
+                    .map(|flaw| format!("{statement} is not proven: {flaw}")),
+            );
         }
-        (Some(_), Some(_)) => {}
-        _ => problems.push("the witness names a position that is not in the labels".into()),
     }
-    let valid = problems.is_empty();
+    let (valid, value) = (problems.is_empty(), Some(score.value(claim.objective())));
     Ok(Report {
         valid,
         problems,
         k: Some(claim.k),
-        value: Some(value),
+        value,
         bound_confirmed: with_bound && valid,
         score: Some(score),
     })
 }
 
+/// What is wrong with the numbers that describe the whole clustering.
+fn value_problems(
+    claim: &Saved,
+    labels: &[Option<i64>],
+    score: &Score,
+    data: &Dataset,
+) -> Vec<String> {
+    let (objective, count, bound) = (claim.objective(), score.clusters.len(), claim.lower_bound);
+    let (value, widest, allowed) =
+        (score.value(objective), score.value(Objective::Max), claim.outliers.unwrap_or(0));
+    let mut problems = Vec::new();
+    let mut expect = |holds: bool, problem: String| problems.extend((!holds).then_some(problem));
+    expect(count <= claim.k, format!("the labels make {count} clusters, but k is {}", claim.k));
+    expect(
+        score.outliers <= allowed,
+        format!("the labels leave out {} outliers, but {allowed} are allowed", score.outliers),
+    );
+    expect(allowed < data.row_count(), format!("{allowed} outliers would leave no one"));
+    expect(
+        score.has_value(objective, claim.value),
+        format!("the value is given as {}, but the labels give {value}", claim.value),
+    );
+    expect(
+        count == claim.clusters.len(),
+        format!("{} clusters are listed, but the labels make {count}", claim.clusters.len()),
+    );
+    expect(
+        (0.0..=value * (1.0 + TOLERANCE) + score.doubt(objective)).contains(&bound),
+        format!("the lower bound {bound} is not between 0 and the value {value}"),
+    );
+    expect(
+        !claim.optimal || claim.value <= bound * (1.0 + TOLERANCE),
+        format!("it is called optimal, but its lower bound {bound} is below its value"),
+    );
+    if let Some(limit) = claim.max_diameter {
+        let fits = widest <= limit * (1.0 + TOLERANCE) + score.doubt(Objective::Max);
+        expect(fits, format!("a cluster has the diameter {widest}, above the limit {limit}"));
+    }
+    expect(
+        claim.k_lower_bound.is_none_or(|least| least <= count),
+        "more clusters are called necessary than the result has".into(),
+    );
+    if let Some(splits) = &claim.splits {
+        let holds = matches!(&data.model, Model::Lines(instance, _) if score.outliers == 0 && define_labels(splits, claim, instance));
+        expect(holds, "the splits do not give the labels".into());
+    }
+    if let (Some(given), Model::Lines(_, Some(curves))) = (claim.measured_value, &data.model) {
+        let measured = Score::of_curves(curves, labels);
+        expect(
+            measured.has_value(objective, given),
+            format!(
+                "the measured value is given as {given}, but the labels give {}",
+                measured.value(objective)
+            ),
+        );
+    }
+    problems
+}
+
+/// Each bound that the result states, with its name.
+fn bounds(claim: &Saved) -> Vec<(String, Bound<'_>)> {
+    let own = Bound {
+        objective: claim.objective(),
+        k: claim.k,
+        outliers: claim.outliers.unwrap_or(0),
+        bound: claim.lower_bound,
+        witness: &claim.witness,
+        groups: claim.witness_groups.as_deref(),
+        weights: claim.witness_weights.as_deref(),
+    };
+    let mut bounds = vec![(format!("the lower bound {}", claim.lower_bound), own)];
+    if let (Some(limit), Some(least @ 2..)) = (claim.max_diameter, claim.k_lower_bound) {
+        let count = Bound {
+            objective: Objective::Max,
+            k: least - 1,
+            bound: limit.max(f64::MIN_POSITIVE),
+            witness: claim.k_witness.as_deref().unwrap_or_default(),
+            groups: claim.k_witness_groups.as_deref(),
+            weights: claim.k_witness_weights.as_deref(),
+            ..own
+        };
+        bounds.push((format!("that {least} clusters are necessary"), count));
+    }
+    bounds
+}
+
 /// Why the labels cannot be scored against this instance, if they cannot.
-fn label_problem(claim: &Claim, data: &Dataset) -> Option<String> {
-    let rows = data.instance.row_count();
+fn label_problem(claim: &Saved, data: &Dataset) -> Option<String> {
+    let rows = data.row_count();
     if claim.labels.len() != rows {
         return Some(format!("there are {} labels for {rows} trajectories", claim.labels.len()));
     }
+    let least = if claim.outliers.is_some() { -1 } else { 0 };
     if let Some(row) =
-        claim.labels.iter().position(|label| !(0..claim.clusters.len() as i64).contains(label))
+        claim.labels.iter().position(|label| !(least..claim.clusters.len() as i64).contains(label))
     {
         return Some(format!(
             "the label {} at position {row} is not one of the {} listed clusters",
@@ -110,18 +148,25 @@ fn label_problem(claim: &Claim, data: &Dataset) -> Option<String> {
         ));
     }
     let (claimed, own) = claim.ids.as_ref().zip(data.about.ids.as_ref())?;
-    let row = (0..rows.max(claimed.len())).find(|&row| claimed.get(row) != own.get(row))?;
+    // Earlier releases kept the apostrophe that guards an id in a table.
+    let is_same = |row: usize| {
+        claimed
+            .get(row)
+            .zip(own.get(row))
+            .is_some_and(|(a, b)| a == b || crate::output::escape::unguarded(a) == b)
+    };
+    let row = (0..rows.max(claimed.len())).find(|&row| !is_same(row))?;
     Some(format!("the ids differ from the instance's at position {row}"))
 }
 
 /// Replays the splits on each cluster's members, allowing for the rounding of their points.
-fn define_labels(splits: &[ClaimedSplit], claim: &Claim, data: &Dataset) -> bool {
+fn define_labels(splits: &[Split], claim: &Saved, instance: &Instance) -> bool {
     let count = claim.clusters.len();
     if splits.len() + 1 != count {
         return false;
     }
     let mut members = vec![Vec::new(); count];
-    data.instance
+    instance
         .rows()
         .zip(&claim.labels)
         .for_each(|(line, &label)| members[label as usize].push(line));

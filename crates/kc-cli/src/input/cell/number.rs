@@ -2,19 +2,64 @@
 
 use std::borrow::Cow;
 
-use super::table::Body;
 use crate::args::Decimal;
+
+const SIGNS: [char; 12] = ['%', '‰', '$', '€', '£', '¥', '₹', '₩', '₽', '₺', '₪', '¢'];
+/// The letters with which Eurostat flags a value as provisional, estimated and so on.
+const FLAGS: &str = "bcdefinprsuz";
 
 /// Whether a cell marks a missing measurement.
 pub fn is_missing(cell: &str) -> bool {
-    const MARKS: [&str; 14] =
-        ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "–", "—", "..", "."];
-    cell.len() <= 4 && MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark)) || cell == "−"
+    const MARKS: [&str; 25] = [
+        "", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "nat", "null", "none", "missing", "-",
+        "--", "–", "—", "−", ".", "..", "...", "…", ":", "?", "#null!", "$sysmis", "._",
+    ];
+    match cell.as_bytes() {
+        [b'0'..=b'9', ..] => false,
+        // Stata's marks run from .a to .z.
+        [b'.', letter] if letter.is_ascii_alphabetic() => true,
+        [b':', _, ..] => are_flags(cell[1..].trim_start()),
+        _ => cell.len() <= 7 && MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark)),
+    }
 }
 
-/// Whether a cell is a number under either decimal mark.
+fn are_flags(text: &str) -> bool {
+    (1..=3).contains(&text.len()) && text.chars().all(|c| FLAGS.contains(c))
+}
+
+/// Whether a cell is a number under either decimal mark, perhaps with a sign or flags.
 pub fn is_number(cell: &str) -> bool {
-    reading(cell, Decimal::Point).or_else(|| reading(cell, Decimal::Comma)).is_some()
+    is_bare_number(&undressed(cell).0)
+}
+
+pub(super) fn is_bare_number(cell: &str) -> bool {
+    cell.contains(char::is_numeric)
+        && reading(cell, Decimal::Point).or_else(|| reading(cell, Decimal::Comma)).is_some()
+}
+
+/// What a cell has besides its number.
+#[derive(Default)]
+pub(super) struct Dress {
+    pub sign: Option<char>,
+    pub is_flagged: bool,
+}
+
+/// The cell without one percent or currency sign, and without flags.
+pub(super) fn undressed(cell: &str) -> (Cow<'_, str>, Dress) {
+    let flagged = cell.rsplit_once(' ').filter(|(_, flags)| are_flags(flags));
+    let (cell, is_flagged) =
+        (flagged.map_or(cell, |(number, _)| number.trim_end()), flagged.is_some());
+    let has_digits = |text: &str| text.contains(|c: char| c.is_ascii_digit());
+    match cell
+        .split_once(SIGNS)
+        .filter(|(before, after)| !(has_digits(before) && has_digits(after)))
+    {
+        Some((before, after)) => {
+            let dress = Dress { sign: cell[before.len()..].chars().next(), is_flagged };
+            (format!("{}{}", before.trim(), after.trim()).into(), dress)
+        }
+        None => (cell.into(), Dress { sign: None, is_flagged }),
+    }
 }
 
 /// A finite number in plain notation, unless it is too small or too large for a float.
@@ -27,89 +72,6 @@ pub fn float(plain: &[u8]) -> Option<f64> {
             .any(|c| (b'1'..=b'9').contains(c))
     };
     (number.is_finite() && (number != 0.0 || !has_digits())).then_some(number)
-}
-
-/// Reads the numbers of one table, which share a decimal mark.
-pub struct Numbers {
-    mark: Option<Decimal>,
-    is_forced: bool,
-    /// A cell that was given a decimal point though semicolons suggest otherwise.
-    pub doubt: Option<String>,
-}
-
-impl Numbers {
-    /// Settles the mark by the cells that have only one reading.
-    pub fn new(body: &Body, columns: &[usize], forced: Option<Decimal>) -> Self {
-        if forced.is_some() {
-            return Self { mark: forced, is_forced: true, doubt: None };
-        }
-        let (mut points, mut commas, mut unclear) = (false, false, None);
-        for cell in columns.iter().flat_map(|&column| body.column(column)) {
-            if points && !cell.contains(',') || !cell.contains(['.', ',']) {
-                continue;
-            }
-            match (reading(cell, Decimal::Point), reading(cell, Decimal::Comma)) {
-                (Some(_), None) => points = true,
-                (None, Some(_)) => commas = true,
-                (Some(_), Some(_)) => {
-                    unclear = unclear.filter(|other: &&str| other.contains(',')).or(Some(cell))
-                }
-                (None, None) => {}
-            }
-        }
-        if !points && !commas && unclear.is_some_and(|cell| cell.contains(',')) {
-            let others = || {
-                (0..body.heads.len()).filter(|&column| {
-                    body.column(column).all(|cell| is_missing(cell) || is_number(cell))
-                })
-            };
-            let shows = |mark, other| {
-                others()
-                    .flat_map(|column| body.column(column))
-                    .any(|cell| reading(cell, mark).is_some() && reading(cell, other).is_none())
-            };
-            (points, commas) =
-                (shows(Decimal::Point, Decimal::Comma), shows(Decimal::Comma, Decimal::Point));
-        }
-        let mark = match (points, commas) {
-            (false, true) => Some(Decimal::Comma),
-            (true, false) => Some(Decimal::Point),
-            (false, false) if unclear.is_none_or(|cell| !cell.contains(',')) => {
-                Some(Decimal::Point)
-            }
-            _ => None,
-        };
-        let doubt = unclear.filter(|_| {
-            !points && mark == Some(Decimal::Point) && body.table.separator == Some(';')
-        });
-        let doubt = doubt.map(|cell| format!("the point in numbers such as {cell} was read as a decimal point; if it groups thousands, give --decimal comma"));
-        Self { mark, is_forced: false, doubt }
-    }
-
-    /// The cell in plain notation, or the end of a sentence about what is wrong with it.
-    pub fn plain<'a>(&self, cell: &'a str) -> Result<Cow<'a, str>, &'static str> {
-        let other = if self.mark == Some(Decimal::Comma) { Decimal::Point } else { Decimal::Comma };
-        match (reading(cell, self.mark.unwrap_or(Decimal::Point)), self.mark) {
-            (Some(plain), Some(_)) => Ok(plain),
-            (first, _) => match (first, reading(cell, other)) {
-                (Some(a), Some(b)) if float(a.as_bytes()) != float(b.as_bytes()) => Err(
-                    "could hold a decimal mark or a thousands separator; choose with --decimal point or --decimal comma",
-                ),
-                (None, Some(_)) if self.is_forced => {
-                    Err("does not have the decimal mark given by --decimal")
-                }
-                (Some(plain), _) | (_, Some(plain)) => Ok(plain),
-                _ if cell.parse::<f64>().is_ok_and(f64::is_infinite) || cell.ends_with('∞') => {
-                    Err("is not a finite number")
-                }
-                _ => Err("is not a number"),
-            },
-        }
-    }
-
-    pub fn value(&self, cell: &str) -> Result<f64, &'static str> {
-        float(self.plain(cell)?.as_bytes()).ok_or("is out of the range of floating-point numbers")
-    }
 }
 
 /// The cell as digits with at most a sign, a decimal point and an exponent, if it is a number.

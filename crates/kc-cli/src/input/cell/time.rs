@@ -8,6 +8,20 @@ use super::number::float;
 use crate::output::escape::number;
 
 pub const BILLION: i128 = 1_000_000_000;
+pub(super) const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+];
 
 /// A number of units, or of seconds since 1970 or since midnight.
 ///
@@ -26,6 +40,39 @@ impl Time {
 
     pub fn from_float(rest: f64) -> Self {
         Self::from_plain(&format!("{rest:e}")).unwrap_or(Self { billionths: 0, rest })
+    }
+
+    /// Reads unsigned digits with at most nine decimals, quickly.
+    #[inline]
+    pub fn from_short_decimal(cell: &str, allows_point: bool) -> Option<Self> {
+        let (mut number, mut decimals) = (0u64, None);
+        for (place, byte) in cell.bytes().enumerate() {
+            match byte {
+                b'0'..=b'9' if place < 19 => number = 10 * number + u64::from(byte - b'0'),
+                b'.' if allows_point && decimals.is_none() && place > 0 => {
+                    decimals = Some(cell.len() - place - 1)
+                }
+                _ => return None,
+            }
+        }
+        let missing = 9usize.checked_sub(decimals.unwrap_or(0)).filter(|_| !cell.is_empty())?;
+        Some(Self::from_billionths(i128::from(number) * i128::from(10u32.pow(missing as u32))))
+    }
+
+    /// The time as a whole number and a remainder in billionths, for [`Time::between`].
+    #[inline]
+    pub fn split(self) -> (f64, f64) {
+        match i64::try_from(self.billionths) {
+            Ok(short) => {
+                ((short / 1_000_000_000) as f64, (short % 1_000_000_000) as f64 + 1e9 * self.rest)
+            }
+            // For a huge number, `billionths` is only a marker that keeps the order right.
+            Err(_) if self.rest.abs() >= 1.0 => (self.rest, 0.0),
+            Err(_) => {
+                let whole = (self.billionths / BILLION) as f64;
+                (whole, (self.billionths - whole as i128 * BILLION) as f64 + 1e9 * self.rest)
+            }
+        }
     }
 
     /// Reads a number in plain notation.
@@ -57,17 +104,21 @@ impl Time {
     }
 
     pub fn minus(self, other: Self) -> f64 {
-        let billionths = self.exact() - other.exact();
-        (billionths / BILLION) as f64
-            + (billionths % BILLION) as f64 / 1e9
-            + (self.rest - other.rest)
+        Self::between(other.split(), self.split())
     }
 
-    /// For a huge number, `billionths` is only a marker that keeps the order right.
-    fn exact(self) -> i128 {
-        if self.rest.abs() >= 1.0 { 0 } else { self.billionths }
+    /// The distance from one split time to another.
+    #[inline]
+    pub fn between(from: (f64, f64), to: (f64, f64)) -> f64 {
+        let (whole, billionths) = (to.0 - from.0, to.1 - from.1);
+        if billionths == 0.0 || whole.abs() > 1e18 {
+            whole
+        } else {
+            (1e9 * whole + billionths) / 1e9
+        }
     }
 
+    #[inline]
     pub fn total_cmp(&self, other: &Self) -> Ordering {
         self.billionths.cmp(&other.billionths).then(self.rest.total_cmp(&other.rest))
     }
@@ -81,7 +132,10 @@ impl Time {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Number,
+    /// A time of day, or a duration.
     Clock,
+    /// The number of a month, with no year. One that follows December is above 12.
+    Month,
     /// A date, perhaps with a time of day.
     Date,
     /// The same with an offset from UTC.
@@ -95,11 +149,13 @@ impl Kind {
         let seconds = time.billionths.abs() / BILLION;
         match (self, Timestamp::from_nanosecond(time.billionths)) {
             (Self::Clock, _) => format!(
-                "{:02}:{:02}:{:02}{fraction}",
+                "{}{:02}:{:02}:{:02}{fraction}",
+                if time.billionths < 0 { "-" } else { "" },
                 seconds / 3600,
                 seconds / 60 % 60,
                 seconds % 60
             ),
+            (Self::Month, _) => MONTHS[(seconds + 11) as usize % 12][..3].into(),
             (Self::Instant, Ok(instant)) => instant.to_string(),
             (Self::Date, Ok(instant)) => instant
                 .to_string()

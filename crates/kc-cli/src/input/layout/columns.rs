@@ -2,8 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::number::{is_missing, is_number};
-use super::table::{Body, composed};
+use super::Body;
+use crate::input::cell::{is_missing, is_number, is_time, without_marks};
+use crate::input::source::composed;
 
 /// The heads that mark each role. The first of each wins over the others.
 pub const ID: &[&str] = &["id", "name", "label", "series", "subject"];
@@ -26,8 +27,31 @@ pub const TIME: &[&str] = &[
 ];
 pub const VALUE: &[&str] = &["value"];
 
-/// The rows by which a column's contents are judged.
-const SAMPLE: usize = 1000;
+/// The cells by which the contents of all columns are judged, and the fewest and most rows.
+const SAMPLE: usize = 200_000;
+const SAMPLE_ROWS: (usize, usize) = (20, 1000);
+
+/// What most of a column's filled cells are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Empty,
+    Numbers,
+    /// Dates or clock times.
+    Times,
+    Text,
+}
+
+/// The table is of no known kind. Another separator or sheet may do better.
+#[derive(Debug)]
+pub struct Unknown(pub String);
+
+impl std::fmt::Display for Unknown {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unknown {}
 
 /// A head without its case, punctuation or a trailing unit in brackets.
 pub fn key(head: &str) -> String {
@@ -53,65 +77,114 @@ impl Body<'_> {
         (0..self.heads.len()).filter(|&column| wanted(column)).collect()
     }
 
-    /// The columns whose heads mark a role.
-    pub fn with_role(&self, names: &[&str]) -> Vec<usize> {
-        let named = |names: &[&str]| {
-            self.find_all(|column| names.contains(&key(self.heads[column]).as_str()))
-        };
-        Some(named(&names[..1])).filter(|found| !found.is_empty()).unwrap_or_else(|| named(names))
+    /// The columns whose heads are among `names`.
+    pub fn headed(&self, names: &[&str]) -> Vec<usize> {
+        self.find_all(|column| {
+            self.head(column).contains(char::is_alphabetic)
+                && names.contains(&key(self.head(column)).as_str())
+        })
     }
 
-    /// The column that an option names, matched as strictly as finds one.
+    /// The columns whose heads mark a role.
+    pub fn with_role(&self, names: &[&str]) -> Vec<usize> {
+        Some(self.headed(&names[..1]))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| self.headed(names))
+    }
+
+    pub fn has(&self, names: &[&str]) -> bool {
+        !self.headed(names).is_empty()
+    }
+
+    /// The column that an option names, matched as strictly as finds one. `#3` is the third.
     pub fn named(&self, name: &str, option: &str) -> Result<usize> {
-        let spellings: [fn(&str) -> String; 3] =
-            [|head| head.trim().into(), |head| head.trim().to_lowercase(), key];
+        let spellings: [fn(&str) -> String; 4] = [
+            |head| head.trim().into(),
+            |head| head.trim().to_lowercase(),
+            |head| without_marks(head.trim()).into(),
+            key,
+        ];
         let matching = |spell: fn(&str) -> String| {
-            self.find_all(|column| spell(self.heads[column]) == spell(name))
+            let wanted = spell(name);
+            self.find_all(|column| spell(self.head(column)) == wanted)
         };
+        let place =
+            name.strip_prefix('#').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
+        if let Some(column) =
+            place.filter(|&column| column < self.heads.len() && matching(spellings[0]).is_empty())
+        {
+            return Ok(column);
+        }
         match spellings.into_iter().map(matching).find(|found| !found.is_empty()).as_deref() {
             Some(&[column]) => Ok(column),
             Some(columns) => bail!(
-                "{}: {option} \"{name}\" matches {} columns; rename all but one",
-                self.place(self.header),
-                columns.len()
+                "{}: {option} \"{name}\" matches {} columns; name one by its place, as in '#{}'",
+                self.header_place(),
+                columns.len(),
+                columns[0] + 1
             ),
-            None => bail!(
+            None => bail!(Unknown(format!(
                 "{}: there is no column \"{name}\" for {option}; the columns are {}",
-                self.place(self.header),
+                self.header_place(),
                 self.list(&self.find_all(|_| true))
-            ),
+            ))),
         }
     }
 
-    /// The columns that `--id` names. A head may itself hold a comma.
-    pub fn named_ids(&self, names: &str) -> Result<Vec<usize>> {
-        match self.heads.iter().position(|head| *head == names && names.contains(',')) {
+    /// The columns that an option lists. A head may itself hold a comma.
+    pub fn named_list(&self, names: &str, option: &str) -> Result<Vec<usize>> {
+        match self
+            .heads
+            .iter()
+            .position(|head| head.eq_ignore_ascii_case(names.trim()) && names.contains(','))
+        {
             Some(column) => Ok(vec![column]),
-            None => names.split(',').map(|name| self.named(name, "--id")).collect(),
+            None => names.split(',').map(|name| self.named(name, option)).collect(),
         }
     }
 
-    /// The share of a column's filled cells that are numbers, if it has any.
-    fn numeric_share(&self, column: usize) -> Option<f64> {
-        let filled = self.column(column).take(SAMPLE).filter(|cell| !is_missing(cell));
-        let count = filled.clone().count();
-        (count > 0).then(|| filled.filter(|cell| is_number(cell)).count() as f64 / count as f64)
+    pub fn content(&self, column: usize) -> Content {
+        *self.contents[column].get_or_init(|| {
+            let rows = (SAMPLE / self.heads.len()).clamp(SAMPLE_ROWS.0, SAMPLE_ROWS.1);
+            let filled = self.column(column).filter(|cell| !is_missing(cell)).take(rows);
+            let (count, numbers) =
+                (filled.clone().count(), filled.clone().filter(|cell| is_number(cell)).count());
+            let dates = filled.take(SAMPLE_ROWS.0);
+            match count {
+                0 => Content::Empty,
+                _ if 2 * numbers >= count => Content::Numbers,
+                _ if 2 * dates.clone().filter(|cell| is_time(cell)).count() > dates.count() => {
+                    Content::Times
+                }
+                _ => Content::Text,
+            }
+        })
     }
 
-    /// Whether a column has a head and mostly numbers. An index column has no head.
-    pub fn is_numeric(&self, column: usize) -> bool {
-        let head = self.heads[column];
-        !head.is_empty()
-            && !head.starts_with("Unnamed: ")
-            && self.numeric_share(column).is_some_and(|share| share >= 0.5)
-    }
-
+    /// Whether a column holds names or dates.
     pub fn is_text(&self, column: usize) -> bool {
-        // A sparse column of names can be blank throughout the sample.
-        self.numeric_share(column).map_or_else(
-            || self.column(column).any(|cell| !is_missing(cell) && !is_number(cell)),
-            |share| share < 0.5,
-        )
+        matches!(self.content(column), Content::Text | Content::Times)
+    }
+
+    pub fn is_headless(&self, column: usize) -> bool {
+        self.head(column).is_empty() || self.head(column).starts_with("Unnamed: ")
+    }
+
+    /// Whether a column has a head and mostly numbers.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        !self.is_headless(column) && self.content(column) == Content::Numbers
+    }
+
+    /// Whether a column has no head and only numbers the rows.
+    pub fn is_index(&self, column: usize) -> bool {
+        self.is_headless(column) && self.is_whole(column)
+    }
+
+    /// Whether a column holds only whole numbers, as an id would.
+    pub fn is_whole(&self, column: usize) -> bool {
+        let is_whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<i128>().is_ok();
+        self.content(column) == Content::Numbers
+            && self.column(column).filter(|cell| !cell.is_empty()).all(is_whole)
     }
 
     /// The one candidate for a role, or an error that names the option that chooses.
@@ -123,22 +196,12 @@ impl Body<'_> {
                 "{name} has no {kind} column among {}; name one with {option}",
                 self.list(&self.find_all(|_| true))
             ),
-            _ => bail!(
-                "{name} has {} {kind} columns ({}); choose one with {option}",
+            [first, ..] => bail!(
+                "{name} has {} {kind} columns ({}); choose one with {option}, as in {}",
                 candidates.len(),
-                self.list(candidates)
+                self.list(candidates),
+                self.option(option, &[*first], "")
             ),
-        }
-    }
-
-    /// A remark on the columns that have a head but are not in use.
-    pub fn unused(&self, used: impl IntoIterator<Item = usize>) -> String {
-        let mut is_unused: Vec<bool> = self.heads.iter().map(|head| !head.is_empty()).collect();
-        used.into_iter().for_each(|column| is_unused[column] = false);
-        match &self.find_all(|column| is_unused[column])[..] {
-            [] => String::new(),
-            columns if columns.len() > 6 => format!("; {} other columns not used", columns.len()),
-            columns => format!("; not used: {}", self.list(columns)),
         }
     }
 }

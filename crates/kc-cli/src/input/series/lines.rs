@@ -1,88 +1,97 @@
 //! A table with one trajectory in each row.
 
+use std::ops::Range;
+
 use anyhow::{Result, bail};
 use kc_geom::Trajectory;
 
-use super::number::{Numbers, is_missing};
-use super::table::Body;
-use super::time::Window;
-use super::{About, range_fault, refuse};
+use super::{Cells, Content, Reading};
 use crate::args::TableOptions;
+use crate::input::cell::time::Window;
+use crate::input::layout::{Body, LineColumns};
+use crate::input::source::{Grid, Table};
+use crate::input::{range_fault, refuse};
 
-pub struct LineColumns {
-    pub id: Vec<usize>,
-    pub start: usize,
-    pub end: Option<usize>,
-    pub velocity: Option<usize>,
-}
-
-impl LineColumns {
-    pub fn numeric(&self) -> Vec<usize> {
-        [Some(self.start), self.end, self.velocity].into_iter().flatten().collect()
-    }
-
-    /// Says how the table was understood.
-    pub fn describe(&self, body: &Body, count: usize, duration: f64, about: &mut About) {
-        about.window = Window::lasting(duration);
-        let used: Vec<usize> = self.id.iter().copied().chain(self.numeric()).collect();
-        let [from, to] = about.window.ends();
-        about.summary = format!(
-            "{count} lines from the columns {}; time {from} to {to}{}",
-            body.list(&used),
-            body.unused(used.clone())
-        );
-    }
-}
-
-pub fn read(
+pub(super) fn read(
+    grid: &Grid,
     body: &Body,
     columns: &LineColumns,
     options: &TableOptions,
-    about: &mut About,
-) -> Result<Vec<Trajectory>> {
-    refuse(
-        &body.table.name,
-        "a table of lines",
-        &[("--from", options.from.is_some()), ("--to", options.to.is_some())],
-    )?;
-    let duration = options.duration.unwrap_or(1.0);
-    let numbers = Numbers::new(body, &columns.numeric(), options.decimal);
-    let line = |row: usize| {
-        let number = |column: usize| match body.table.cell(row, column) {
-            "" => Err(body.cell_error(row, column, "is empty, but every line needs a number here")),
-            cell => numbers.value(cell).map_err(|fault| body.cell_error(row, column, fault)),
-        };
-        let filled = |column: Option<usize>| {
-            column.filter(|&column| !is_missing(body.table.cell(row, column)))
-        };
-        let x0 = number(columns.start)?;
-        let x1 = match (filled(columns.end), filled(columns.velocity)) {
-            (Some(end), Some(velocity)) => bail!(
-                "{}: both \"{}\" and \"{}\" are given; keep only v or x1",
-                body.place(row),
-                body.heads[velocity],
-                body.heads[end]
-            ),
-            (Some(end), None) => number(end)?,
-            (None, velocity) => {
-                x0 + number(velocity.or(columns.velocity).or(columns.end).unwrap_or(columns.start))?
-                    * duration
+) -> Result<Reading> {
+    refuse(&grid.table.name, "a table of lines", &options.window())?;
+    let duration = options.duration.or(options.saved_duration()).unwrap_or(1.0);
+    let cells = Cells::new(body, &columns.numeric(), options);
+    let read_block = |table: &Table, rows: Range<usize>| {
+        let (mut lines, mut ids) = (Vec::with_capacity(rows.len()), Vec::new());
+        for row in rows {
+            cells.check_width(table, row)?;
+            lines.push(line(table, row, columns, &cells, duration)?);
+            if !columns.id.is_empty() {
+                ids.push(cells.id(table, row, &columns.id)?);
             }
-        };
-        let line = Trajectory::from_ends(x0, x1);
-        match range_fault(line) {
-            Some(fault) => bail!("{}: {fault}", body.place(row)),
-            None => Ok(line),
         }
+        Ok((lines, ids))
     };
-    let lines: Vec<Trajectory> = body.rows.clone().map(line).collect::<Result<_>>()?;
-    let id = |row: usize| {
-        Some(body.id(row, &columns.id))
-            .filter(|id| !id.is_empty())
-            .unwrap_or_else(|| (row - body.rows.start).to_string())
+    let (mut lines, mut ids): (Vec<Trajectory>, Vec<String>) = Default::default();
+    grid.read(body.rows.clone(), read_block, |block, _| {
+        lines.extend(block.0);
+        ids.extend(block.1);
+        Ok(())
+    })?;
+    ids.iter_mut()
+        .enumerate()
+        .filter(|(_, id)| id.is_empty())
+        .for_each(|(row, id)| *id = row.to_string());
+    let summary = format!(
+        "lines from the columns {}",
+        body.list(&[columns.id.clone(), columns.numeric()].concat())
+    );
+    Ok(Reading {
+        ids: (!columns.id.is_empty()).then_some(ids),
+        notes: cells.numbers.doubt.into_iter().collect(),
+        ..Reading::new(Content::Lines(lines), Window::lasting(duration), summary)
+    })
+}
+
+#[inline]
+fn line(
+    table: &Table,
+    row: usize,
+    columns: &LineColumns,
+    cells: &Cells,
+    duration: f64,
+) -> Result<Trajectory> {
+    let own = table.row(row);
+    let number = |column: usize| match cells.numbers.measurement(own.figure(column)) {
+        Ok(number) if !number.is_nan() => Ok(number),
+        Ok(_) if own.cell(column).is_empty() => {
+            Err(cells.error(table, row, column, "is empty, but every line needs a number here"))
+        }
+        Ok(_) => Err(cells.error(
+            table,
+            row,
+            column,
+            "means \"not measured\", but every line needs a number here",
+        )),
+        Err(fault) => Err(cells.error(table, row, column, fault)),
     };
-    about.ids = (!columns.id.is_empty()).then(|| body.rows.clone().map(id).collect());
-    about.notes.extend(numbers.doubt);
-    columns.describe(body, lines.len(), duration, about);
-    Ok(lines)
+    let is_filled = |column: usize| !cells.numbers.is_missing(own.cell(column));
+    let x0 = number(columns.start)?;
+    let x1 = match (columns.end, columns.velocity) {
+        (Some(end), Some(velocity)) if is_filled(end) && is_filled(velocity) => {
+            return Err(cells.error(
+                table,
+                row,
+                velocity,
+                "is a velocity, but both that and an end are given; keep only v or x1",
+            ));
+        }
+        (Some(end), velocity) if velocity.is_none() || is_filled(end) => number(end)?,
+        (_, velocity) => x0 + number(velocity.unwrap_or(columns.start))? * duration,
+    };
+    let line = Trajectory::from_ends(x0, x1);
+    match range_fault(line) {
+        Some(fault) => bail!("{}: {fault}", table.place(row)),
+        None => Ok(line),
+    }
 }

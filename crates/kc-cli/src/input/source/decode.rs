@@ -3,37 +3,59 @@
 use std::borrow::Cow;
 
 use anyhow::{Result, bail};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::source::Source;
+use super::Source;
+
+/// The bytes, from the first line that is not ASCII, by which a legacy encoding is judged.
+const EVIDENCE: usize = 1 << 20;
 
 /// The text with every line ending as `\n`, and a note if the encoding had to be assumed.
-pub fn decode(source: &Source) -> Result<(Cow<'_, str>, Option<String>)> {
+pub fn decode<'a>(
+    source: &'a Source,
+    told: Option<&'static Encoding>,
+) -> Result<(Cow<'a, str>, Option<String>)> {
     let name = &source.name;
-    if source.bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        bail!("{name} is an old or encrypted Excel file; save it as xlsx or CSV");
-    }
-    let marked = Encoding::for_bom(&source.bytes).or_else(|| unmarked_utf16(&source.bytes));
-    let (encoding, skip) = marked.unwrap_or((UTF_8, 0));
-    let bytes = &source.bytes[skip..];
-    let (text, note) = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+    let marked = Encoding::for_bom(&source.bytes);
+    let skip =
+        marked.filter(|mark| told.is_none_or(|told| told == mark.0)).map_or(0, |mark| mark.1);
+    let (known, bytes) = (
+        told.or(marked.or_else(|| unmarked_utf16(&source.bytes)).map(|mark| mark.0)),
+        &source.bytes[skip..],
+    );
+    let strictly = |encoding: &'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    };
+    let encoding = known.unwrap_or(UTF_8);
+    let (text, note) = match strictly(encoding) {
         Some(text) => (text, None),
-        None if marked.is_none() && !is_damaged_utf8(bytes) => (
-            WINDOWS_1252.decode_without_bom_handling(bytes).0,
-            Some(format!("{name} is not UTF-8, so it was read as Windows-1252")),
-        ),
+        None if known.is_none() && !is_damaged_utf8(bytes) => {
+            let guess = legacy_encoding(bytes);
+            let (text, encoding) = match strictly(guess) {
+                Some(text) => (text, guess),
+                None => (WINDOWS_1252.decode_without_bom_handling(bytes).0, WINDOWS_1252),
+            };
+            let encoding = encoding.name().replace("windows", "Windows");
+            (
+                text,
+                Some(format!(
+                    "{name} is not UTF-8, so it was read as {encoding}; if names look wrong, give --encoding"
+                )),
+            )
+        }
         None => {
             let lossy = encoding.decode_without_bom_handling(bytes).0;
             let line = line_of(&lossy, lossy.find('\u{fffd}').unwrap_or(0));
             bail!(
-                "{name}, line {line}: the text is not valid {}; save it again as UTF-8",
+                "{name}, line {line}: the text is not valid {}; save it again as UTF-8, or name its encoding with --encoding",
                 encoding.name()
             );
         }
     };
     if let Some(offset) = text.find('\0') {
         bail!(
-            "{name}, line {}: this is binary data, not text; give a RON, CSV, TSV or xlsx file",
+            "{name}, line {}: this is binary data, not text; give a table as text or as a workbook, or a RON file",
             line_of(&text, offset)
         );
     }
@@ -52,11 +74,20 @@ pub fn line_of(text: &str, offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..offset]).count()
 }
 
-/// Text in a one-byte encoding rarely holds valid UTF-8 sequences by chance.
+fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
+    let first = Encoding::ascii_valid_up_to(bytes);
+    let rest = &bytes[memchr::memrchr(b'\n', &bytes[..first]).unwrap_or(0)..];
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&rest[..rest.len().min(EVIDENCE)], rest.len() <= EVIDENCE);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Text in a legacy encoding holds valid UTF-8 sequences only by chance, and mostly of rare letters.
 fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let is_likely = |c: char| matches!(c, '\u{a0}'..'\u{250}' | '\u{300}'..'\u{700}' | '\u{900}'..);
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
-        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        valid += chunk.valid().chars().filter(|&c| is_likely(c)).count();
         invalid += chunk.invalid().len();
     }
     valid >= invalid

@@ -11,3 +11,5 @@ pub const COLUMNS: usize = 200_000;
 pub const CELLS: usize = 400_000_000;
 /// The depth of brackets in RON.
 pub const NESTING: usize = 64;
+/// The cells that the merged cells of a sheet cover.
+pub const MERGED_CELLS: usize = 10_000_000;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 
-use super::split::separated;
+use super::records::separated;
 use super::table::Table;
 
 /// The most title lines that may run across the columns.
@@ -13,7 +13,7 @@ const TITLES: usize = 20;
 const LONGEST: usize = 100_000;
 
 /// Reads up to `most` rows.
-pub fn split(
+pub(super) fn split(
     name: &str,
     text: &str,
     most: usize,

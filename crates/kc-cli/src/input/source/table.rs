@@ -1,25 +1,58 @@
-//! Rows of trimmed cells, and a view of those under a header.
+//! Rows of trimmed cells.
 
-use std::ops::Range;
-
-use anyhow::{Error, Result, anyhow, bail, ensure};
+use anyhow::{Result, ensure};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{About, Skipped, limits};
-use crate::output::escape::shorten;
+use super::limits;
 
-/// The non-blank rows of a file or sheet, without their trailing empty cells.
+/// The non-blank rows of a file, a sheet or a piece of a file, without their trailing empty cells.
 #[derive(Default)]
 pub struct Table {
     /// What messages call it.
     pub name: String,
     /// The separator of a text table.
     pub separator: Option<char>,
-    text: String,
-    /// Where each cell ends in `text`.
-    ends: Vec<u32>,
-    /// Each row's line in the file, and where it ends in `ends`.
+    /// For a sheet, the place of each column in it: empty columns are left out.
+    pub sheet_columns: Vec<u32>,
+    /// The lines of the file before this piece of it.
+    pub lines_before: usize,
+    pub(super) text: String,
+    /// Where each cell starts and ends in `text`.
+    cells: Vec<(u32, u32)>,
+    /// Each row's line, and where it ends in `cells`.
     rows: Vec<(u32, u32)>,
+    /// The cells, sorted, after which `text` has a 0 that shows their point to be a decimal one.
+    padded: Vec<u32>,
+}
+
+/// One row's cells.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    table: &'a Table,
+    first: usize,
+    cells: &'a [(u32, u32)],
+}
+
+impl<'a> Row<'a> {
+    pub fn width(self) -> usize {
+        self.cells.len()
+    }
+
+    /// A cell; empty beyond the end of the row.
+    #[inline]
+    pub fn cell(self, column: usize) -> &'a str {
+        self.cells
+            .get(column)
+            .map_or("", |&(start, end)| &self.table.text[start as usize..end as usize])
+    }
+
+    /// The same, but a workbook's own number is spelled so that it has only one reading.
+    #[inline]
+    pub fn figure(self, column: usize) -> &'a str {
+        let Some(&(start, end)) = self.cells.get(column) else { return "" };
+        let is_padded = self.table.padded.binary_search(&((self.first + column) as u32)).is_ok();
+        &self.table.text[start as usize..end as usize + usize::from(is_padded)]
+    }
 }
 
 impl Table {
@@ -27,188 +60,143 @@ impl Table {
         Self { name: name.into(), separator, ..Self::default() }
     }
 
-    pub fn push_cell(&mut self, cell: &str) -> Result<()> {
+    /// Empties it, and hands over the memory of its text.
+    pub(super) fn recycle(&mut self) -> Vec<u8> {
+        self.cells.clear();
+        self.rows.clear();
+        std::mem::take(&mut self.text).into_bytes()
+    }
+
+    pub(super) fn push_cell(&mut self, cell: &str) -> Result<()> {
+        let start = self.text.len();
         self.text.push_str(trimmed(cell));
-        self.ends.push(self.text.len() as u32);
-        let columns = self.ends.len() - self.row_start(self.rows.len());
+        self.cells.push((start as u32, self.text.len() as u32));
+        ensure!(
+            self.text.len() <= limits::BYTES,
+            "{} has more than the limit of 2 GiB of text",
+            self.name
+        );
+        self.check_size()
+    }
+
+    pub(super) fn push_number(&mut self, number: f64) -> Result<()> {
+        let text = number.to_string();
+        self.push_cell(&text)?;
+        if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+            self.padded.push(self.cells.len() as u32 - 1);
+            self.text.push('0');
+        }
+        Ok(())
+    }
+
+    /// Adds a cell that `text`, which will become this table's own, already holds.
+    #[inline]
+    pub(super) fn mark_cell(&mut self, text: &str, start: usize, end: usize) {
+        let is_bare = |byte: u8| byte.is_ascii_graphic();
+        let bytes = &text.as_bytes()[start..end];
+        if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last())
+            && !(is_bare(first) && is_bare(last))
+        {
+            let cell = trimmed(&text[start..end]);
+            let start = cell.as_ptr().addr() - text.as_ptr().addr();
+            return self.cells.push((start as u32, (start + cell.len()) as u32));
+        }
+        self.cells.push((start as u32, end as u32));
+    }
+
+    #[inline]
+    pub(super) fn end_row(&mut self, line: usize) -> Result<()> {
+        self.check_size()?;
+        let start = self.row_start(self.rows.len());
+        while self.cells[start..].last().is_some_and(|cell| cell.0 == cell.1) {
+            self.cells.pop();
+        }
+        if self.cells.len() > start {
+            self.rows.push((line as u32, self.cells.len() as u32));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn check_size(&self) -> Result<()> {
+        let columns = self.cells.len() - self.row_start(self.rows.len());
+        let name = &self.name;
         ensure!(
             columns <= limits::COLUMNS,
-            "{} has more than the limit of {} columns",
-            self.name,
+            "{name} has more than the limit of {} columns",
             limits::COLUMNS
         );
         ensure!(
-            self.ends.len() <= limits::CELLS && self.text.len() <= limits::BYTES,
-            "{} has more than the limit of {} cells or 2 GiB of text",
-            self.name,
+            self.rows.len() <= limits::ROWS,
+            "{name} has more than the limit of {} rows",
+            limits::ROWS
+        );
+        ensure!(
+            self.cells.len() <= limits::CELLS,
+            "{name} has more than the limit of {} cells",
             limits::CELLS
         );
         Ok(())
     }
 
-    pub fn end_row(&mut self, line: usize) -> Result<()> {
-        let start = self.row_start(self.rows.len());
-        while self.ends.len() > start && self.cell_text(self.ends.len() - 1).is_empty() {
-            self.ends.pop();
-        }
-        if self.ends.len() > start {
-            self.rows.push((line as u32, self.ends.len() as u32));
-        }
-        ensure!(
-            self.rows.len() <= limits::ROWS + 1,
-            "{} has more than the limit of {} rows",
-            self.name,
-            limits::ROWS
-        );
-        Ok(())
-    }
-
+    #[inline]
     fn row_start(&self, row: usize) -> usize {
         row.checked_sub(1).map_or(0, |before| self.rows[before].1 as usize)
-    }
-
-    fn cell_text(&self, cell: usize) -> &str {
-        &self.text[cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
-            ..self.ends[cell] as usize]
     }
 
     pub fn row_count(&self) -> usize {
         self.rows.len()
     }
 
+    #[inline]
+    pub fn row(&self, row: usize) -> Row<'_> {
+        let first = self.row_start(row);
+        Row { table: self, first, cells: &self.cells[first..self.rows[row].1 as usize] }
+    }
+
+    #[inline]
     pub fn line(&self, row: usize) -> usize {
-        self.rows[row].0 as usize
+        self.lines_before + self.rows[row].0 as usize
     }
 
     pub fn width(&self, row: usize) -> usize {
-        self.rows[row].1 as usize - self.row_start(row)
+        self.row(row).width()
     }
 
     /// A cell; empty beyond the end of its row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        if column < self.width(row) { self.cell_text(self.row_start(row) + column) } else { "" }
+        self.row(row).cell(column)
     }
 
     pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
         (0..self.width(row)).map(move |column| self.cell(row, column))
     }
-}
-
-/// The rows below a header.
-pub struct Body<'a> {
-    pub table: &'a Table,
-    pub header: usize,
-    pub heads: Vec<&'a str>,
-    pub rows: Range<usize>,
-}
-
-impl<'a> Body<'a> {
-    pub fn new(table: &'a Table, header: usize) -> Self {
-        let rows = header + 1..table.row_count();
-        let mut heads: Vec<&str> = table.cells(header).collect();
-        // R and pandas can leave out the head of a column that only numbers the rows.
-        let is_numbered = |first: usize| {
-            rows.clone().zip(first..).all(|(row, number)| table.cell(row, 0).parse() == Ok(number))
-        };
-        if rows.len() > 1
-            && table.width(rows.start) == heads.len() + 1
-            && !heads[0].is_empty()
-            && (is_numbered(0) || is_numbered(1))
-        {
-            heads.insert(0, "");
-        }
-        Self { table, header, heads, rows }
-    }
-
-    /// Refuses rows that do not fit the header, and sets a closing row of totals aside.
-    pub fn checked(mut self, strict: bool, about: &mut About) -> Result<Self> {
-        let table = self.table;
-        for row in self.rows.clone() {
-            let (width, expected) = (table.width(row), self.heads.len());
-            if width > expected {
-                bail!(
-                    "{}: there are {width} cells, but the header on line {} has {expected}; quote any cell that holds the separator",
-                    self.place(row),
-                    table.line(self.header)
-                );
-            }
-        }
-        if self.header > 0 {
-            about.notes.push(format!(
-                "the header is on line {}; the text above it was ignored",
-                table.line(self.header)
-            ));
-        }
-        let Some(last) = self.rows.clone().next_back() else {
-            bail!("{}: there are no trajectories below this header", self.place(self.header))
-        };
-        let is_total = |cell: &str| {
-            ["total", "totals", "grand total"]
-                .contains(&cell.trim_end_matches(':').to_lowercase().as_str())
-        };
-        let is_alone = |column: usize| {
-            self.rows.clone().filter(|&row| is_total(table.cell(row, column))).count() == 1
-        };
-        if let Some(column) = table
-            .cells(last)
-            .position(is_total)
-            .filter(|&column| self.rows.len() > 2 && is_alone(column))
-        {
-            ensure!(
-                !strict,
-                "{}: this looks like a row of totals; delete it, or drop --strict to skip it",
-                self.place(last)
-            );
-            about.skipped.push(Skipped {
-                id: table.cell(last, column).into(),
-                reason: "a closing row of totals".into(),
-            });
-            self.rows.end = last;
-        }
-        Ok(self)
-    }
-
-    pub fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        let table = self.table;
-        self.rows.clone().map(move |row| table.cell(row, column))
-    }
 
     pub fn place(&self, row: usize) -> String {
-        format!("{}, line {}", self.table.name, self.table.line(row))
+        format!("{}, line {}", self.name, self.line(row))
     }
 
-    /// An error about one cell. `fault` continues a sentence that starts with the cell's text.
-    pub fn cell_error(&self, row: usize, column: usize, fault: &str) -> Error {
-        anyhow!(
-            "{}, column \"{}\": \"{}\" {fault}",
-            self.place(row),
-            shorten(self.heads[column], 60),
-            shorten(self.table.cell(row, column), 60)
-        )
-    }
-
-    /// The non-empty cells of these columns, as one id.
-    pub fn id(&self, row: usize, columns: &[usize]) -> String {
-        let parts: Vec<&str> = columns
-            .iter()
-            .map(|&column| self.table.cell(row, column))
-            .filter(|part| !part.is_empty())
-            .collect();
-        composed(parts.join(", "))
-    }
-
-    /// The heads of some columns, for a message.
-    pub fn list(&self, columns: &[usize]) -> String {
-        let name = |&column: &usize| match self.heads[column] {
-            "" => format!("column {}", column + 1),
-            head => shorten(head, 40),
-        };
-        let more = if columns.len() > 30 { ", …" } else { "" };
-        columns.iter().take(30).map(name).collect::<Vec<_>>().join(", ") + more
+    /// The same, with the cell's own name if this is a sheet.
+    pub fn cell_place(&self, row: usize, column: usize) -> String {
+        match self.sheet_columns.get(column) {
+            Some(&column) => format!(
+                "{}, cell {}",
+                self.place(row),
+                cell_name(self.line(row) as u32 - 1, column)
+            ),
+            None => self.place(row),
+        }
     }
 }
 
-pub fn trimmed(cell: &str) -> &str {
+/// A name such as B7, from a row and a column that count from 0.
+pub(super) fn cell_name(row: u32, column: u32) -> String {
+    let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
+    let letters: Vec<char> = digits.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+    format!("{}{}", letters.iter().rev().collect::<String>(), u64::from(row) + 1)
+}
+
+fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
 }
 

@@ -3,7 +3,7 @@
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan};
 
-use crate::input::time::{BILLION, Kind, Time, Window};
+use crate::input::cell::time::{BILLION, Kind, Time, Window};
 use crate::output::escape::digits;
 
 pub struct Axis {
@@ -52,6 +52,12 @@ impl Axis {
                 Self::between(label, from, to, 0.0).ticks
             }
             Kind::Number => Vec::new(),
+            Kind::Month => {
+                let months = (from as i128..=to as i128).map(|month| month * BILLION);
+                months
+                    .map(|time| (place(time), window.kind.show(Time::from_billionths(time))))
+                    .collect()
+            }
             _ => {
                 calendar_ticks(window).into_iter().map(|(time, text)| (place(time), text)).collect()
             }

@@ -1,15 +1,18 @@
-//! A frame with axes, a title and a legend, on which the plots draw.
+//! Frames with axes and a legend, on which the plots draw, and the figure that holds them.
 
 use kc_geom::{Point, Trajectory};
 
 use super::axis::Axis;
-use crate::input::Dataset;
+use crate::input::About;
 use crate::output::escape::{shorten, xml};
+use crate::output::text::meaning;
 
 /// Okabe and Ito's colour-blind-safe palette, with a grey for its black, and its faint yellow last.
 const PALETTE: [&str; 8] =
     ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#cfc020"];
-const TOP: f64 = 66.0;
+/// The height of the titles, and the room above each panel.
+const TITLES: f64 = 56.0;
+const TOP: f64 = 10.0;
 const WIDTH: f64 = 620.0;
 const HEIGHT: f64 = 400.0;
 /// The most rows that fit in the legend.
@@ -19,6 +22,15 @@ pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
 }
 
+/// What a row of the legend starts with.
+pub enum Key<'a> {
+    None,
+    Swatch(&'a str),
+    /// A colour, and further attributes.
+    Line(&'a str, &'a str),
+}
+
+/// One panel.
 pub struct Canvas {
     across: Axis,
     up: Axis,
@@ -37,12 +49,18 @@ impl Canvas {
     }
 
     /// Time across and position up, in the input's own units.
-    pub fn for_trajectories(data: &Dataset) -> Self {
-        let [time, position] = &data.about.axes;
-        let ends = data.instance.distinct().iter().flat_map(|line| [line.x0(), line.x1()]);
+    pub fn for_series(
+        about: &About,
+        variable: usize,
+        positions: impl Iterator<Item = f64>,
+    ) -> Self {
+        let name = about.variables.get(variable).map_or("position", String::as_str);
+        let label = about.scale.map_or(name.into(), |scale| {
+            format!("{}, scale {scale}: {}", shorten(name, 12), meaning(scale))
+        });
         Self::new(
-            Axis::of_window(time.as_deref().unwrap_or("time"), &data.about.window),
-            Axis::around(position.as_deref().unwrap_or("position"), ends),
+            Axis::of_window(about.time_name.as_deref().unwrap_or("time"), &about.window),
+            Axis::around(&label, positions),
         )
     }
 
@@ -78,21 +96,28 @@ impl Canvas {
         self.push(&format!(r#"<text x="{x:.1}" y="{y:.1}" {attributes}>{}</text>"#, xml(text)));
     }
 
-    /// Adds a row to the legend, with a swatch if it has a colour.
-    pub fn legend(&mut self, colour: Option<&str>, text: &str) {
+    pub fn legend(&mut self, key: Key, text: &str) {
         let (x, y) = (self.left + WIDTH + 44.0, TOP + 12.0 + 20.0 * self.legend_rows as f64);
-        if let Some(colour) = colour {
-            self.push(&format!(
-                r#"<rect x="{x:.1}" y="{:.1}" width="14" height="14" rx="2" fill="{colour}"/>"#,
-                y - 12.0
-            ));
+        match key {
+            Key::None => {}
+            Key::Swatch(colour) => {
+                self.push(&format!(
+                    r#"<rect x="{x:.1}" y="{:.1}" width="22" height="14" rx="2" fill="{colour}"/>"#,
+                    y - 12.0
+                ));
+            }
+            Key::Line(colour, style) => self.push(&format!(
+                r#"<path d="M{x:.1} {:.1}h22" stroke="{colour}" {style}/>"#,
+                y - 5.0
+            )),
         }
-        self.text((x + if colour.is_some() { 20.0 } else { 0.0 }, y), "", text);
+        self.text((x + 28.0, y), "", text);
         self.legend_rows += 1;
         self.legend_width = self.legend_width.max(text.chars().count());
     }
 
-    pub fn finish(mut self, title: &str, subtitle: &str) -> String {
+    /// The panel's elements, with its axes below the drawing.
+    fn finish(mut self) -> String {
         let drawing = std::mem::take(&mut self.body);
         let (left, bottom) = (self.left, TOP + HEIGHT);
         for (place, text) in std::mem::take(&mut self.across.ticks) {
@@ -114,20 +139,46 @@ impl Canvas {
         self.text(
             (-TOP - HEIGHT / 2.0, 20.0),
             r#"text-anchor="middle" transform="rotate(-90)""#,
-            &shorten(&self.up.label, 50),
+            &shorten(&self.up.label, 62),
         );
-        self.text((left, 28.0), r#"font-size="17" font-weight="bold""#, title);
-        self.text((left, 50.0), "", subtitle);
-        let (width, height) =
-            ((left + WIDTH + 80.0 + 7.4 * self.legend_width as f64).round(), bottom + 56.0);
+        self.body + &drawing
+    }
+}
+
+/// Panels one below the other, under a title.
+pub struct Figure<'a> {
+    title: &'a str,
+    subtitle: &'a str,
+    panels: Vec<Canvas>,
+}
+
+impl<'a> Figure<'a> {
+    pub fn new(title: &'a str, subtitle: &'a str, panels: Vec<Canvas>) -> Self {
+        Self { title, subtitle, panels }
+    }
+
+    pub fn finish(self) -> String {
+        let left = self.panels.iter().map(|panel| panel.left).fold(0.0, f64::max);
+        let legend = self.panels.iter().map(|panel| panel.legend_width).max().unwrap_or(0);
+        let width = (left
+            + (WIDTH + 90.0 + 7.0 * legend as f64).max(7.0 * self.subtitle.len() as f64))
+        .round();
+        let pitch = TOP + HEIGHT + 56.0;
+        let height = TITLES + pitch * self.panels.len() as f64;
+        let place = |(index, panel): (usize, Canvas)| {
+            let (x, y) = (left - panel.left, TITLES + pitch * index as f64);
+            format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel.finish())
+        };
+        let (title, subtitle) = (xml(self.title), xml(self.subtitle));
+        let panels: String = self.panels.into_iter().enumerate().map(place).collect();
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13" fill="#222" role="img">
-<title>{}</title>
+<title>{title}</title>
 <rect width="{width}" height="{height}" rx="8" fill="#fff"/>
-{}{drawing}</svg>
-"##,
-            xml(title),
-            self.body
+<text x="{left}" y="28" font-size="17" font-weight="bold">{title}</text>
+<text x="{left}" y="50">{subtitle}</text>
+{panels}</svg>
+"##
         )
     }
 }

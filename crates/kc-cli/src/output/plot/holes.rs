@@ -2,8 +2,8 @@
 
 use kc_arrangement::{Arrangement, Hole};
 
-use super::canvas::{Canvas, colour};
-use crate::input::Dataset;
+use super::canvas::{Canvas, Figure, Key, colour};
+use crate::input::About;
 use crate::output::escape::{counted, digits};
 
 /// The most holes that are shaded and numbered, and the most trajectories that are drawn.
@@ -11,8 +11,9 @@ const SHADED: usize = 4000;
 const NUMBERED: usize = 40;
 const LINES: usize = 2000;
 
-pub fn holes(data: &Dataset, arrangement: &Arrangement) -> String {
-    let mut canvas = Canvas::for_trajectories(data);
+pub fn holes(about: &About, arrangement: &Arrangement) -> String {
+    let ends = arrangement.trajectories().iter().flat_map(|line| [line.x0(), line.x1()]);
+    let mut canvas = Canvas::for_series(about, 0, ends);
     let mut holes: Vec<(f64, Hole)> = arrangement.holes().map(|hole| (hole.area(), hole)).collect();
     holes.sort_by(|a, b| b.0.total_cmp(&a.0));
     for &(area, hole) in holes.iter().take(SHADED) {
@@ -41,12 +42,12 @@ pub fn holes(data: &Dataset, arrangement: &Arrangement) -> String {
             &hole.id().index().to_string(),
         );
     }
-    canvas.legend(None, "largest holes: area");
+    canvas.legend(Key::None, "largest holes: area");
     holes.iter().take(10).for_each(|(area, hole)| {
-        canvas.legend(None, &format!("{}: {}", hole.id().index(), digits(*area, 4)))
+        canvas.legend(Key::None, &format!("{}: {}", hole.id().index(), digits(*area, 4)))
     });
     if drawn.len() < lines.len() {
-        canvas.legend(None, &format!("{} of the lines are drawn", drawn.len()));
+        canvas.legend(Key::None, &format!("{} of the lines are drawn", drawn.len()));
     }
     let shaded = if holes.len() > SHADED {
         format!(" The {SHADED} largest are shaded.")
@@ -55,5 +56,5 @@ pub fn holes(data: &Dataset, arrangement: &Arrangement) -> String {
     };
     let title =
         format!("{} between {}", counted(holes.len(), "hole"), counted(lines.len(), "trajectory"));
-    canvas.finish(&title, &format!("Larger holes are darker.{shaded}"))
+    Figure::new(&title, &format!("Larger holes are darker.{shaded}"), vec![canvas]).finish()
 }

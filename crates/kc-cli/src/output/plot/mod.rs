@@ -3,9 +3,9 @@
 mod axis;
 mod canvas;
 mod clusters;
-mod curve;
 mod holes;
+mod range;
 
 pub use clusters::clusters;
-pub use curve::curve;
 pub use holes::holes;
+pub use range::range;

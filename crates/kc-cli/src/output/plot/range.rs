@@ -1,21 +1,23 @@
 //! The value and the bound against k.
 
-use kc_geom::Solution;
+use kc_geom::Scale;
 
 use super::axis::Axis;
-use super::canvas::{Canvas, colour};
+use super::canvas::{Canvas, Figure, Key, colour};
+use crate::output::outcome::Answer;
 use crate::output::text::measure;
 
 /// The most values of k that get a marker.
 const MARKERS: usize = 100;
 
-pub fn curve(solutions: &[Solution]) -> String {
+pub fn range(solutions: &[Answer], scale: Option<Scale>) -> String {
     let (first, last) = (&solutions[0], &solutions[solutions.len() - 1]);
     let name = measure(first.objective());
     let highest = if first.value() > 0.0 { 1.05 * first.value() } else { 1.0 };
     let across =
         Axis::between("number of clusters, k", first.k() as f64 - 0.5, last.k() as f64 + 0.5, 1.0);
-    let mut canvas = Canvas::new(across, Axis::between(name, 0.0, highest, 0.0));
+    let label = scale.map_or(name.into(), |scale| format!("{name}, on the scale {scale}"));
+    let mut canvas = Canvas::new(across, Axis::between(&label, 0.0, highest, 0.0));
     let bounds =
         canvas.path(solutions.iter().map(|solution| (solution.k() as f64, solution.lower_bound())));
     let values =
@@ -36,10 +38,13 @@ pub fn curve(solutions: &[Solution]) -> String {
             colour(0)
         ));
     }
-    canvas.legend(Some(colour(0)), "value");
-    canvas.legend(Some(colour(1)), "lower bound (dashed)");
-    canvas.finish(
+    canvas.legend(Key::Line(colour(0), r#"stroke-width="2""#), "value");
+    canvas
+        .legend(Key::Line(colour(1), r#"stroke-width="2" stroke-dasharray="6 4""#), "lower bound");
+    Figure::new(
         &format!("The {name} for each k"),
         "A filled point is proven optimal. There, the value hides the bound.",
+        vec![canvas],
     )
+    .finish()
 }

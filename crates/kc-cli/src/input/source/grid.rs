@@ -1,0 +1,186 @@
+//! A table to be read in parallel blocks. A large file is never held whole.
+
+use std::ops::Range;
+
+use anyhow::{Error, Result, ensure};
+use rayon::prelude::*;
+
+use super::records::separated_piece;
+use super::{Pieces, Sense, Table, limits, split};
+
+/// The bytes by which a large file's layout is judged. Smaller files are read whole.
+const SAMPLE: usize = 1 << 18;
+/// The fewest rows in those bytes. Longer lines are read whole too.
+const SAMPLE_ROWS: usize = 16;
+/// The bytes in a block of a file, and the cells in a block of a table.
+const BLOCK_BYTES: usize = 1 << 18;
+const BLOCK_CELLS: usize = 1 << 15;
+/// How far past its block a line is first sought.
+const OVERHANG: usize = 1 << 12;
+/// The blocks for each thread that are held at once.
+const WAVE: usize = 8;
+
+/// The file cannot be read a block at a time, as its start does not stand for the rest.
+#[derive(Debug)]
+pub struct Irregular;
+
+impl std::fmt::Display for Irregular {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the file changed while it was read")
+    }
+}
+
+impl std::error::Error for Irregular {}
+
+pub struct Grid<'a> {
+    /// The whole table, or else its first rows.
+    pub table: Table,
+    rest: Option<Rest<'a>>,
+}
+
+struct Rest<'a> {
+    pieces: &'a Pieces<'a>,
+    bytes: Range<usize>,
+    lines_before: usize,
+    separator: char,
+}
+
+impl<'a> Grid<'a> {
+    pub fn whole(table: Table) -> Self {
+        Self { table, rest: None }
+    }
+
+    /// Reads only the start, if this is a large table in UTF-8 with a separator.
+    pub fn streamed(
+        name: &str,
+        pieces: &'a Pieces<'a>,
+        sense: impl Fn(&Table) -> Sense,
+    ) -> Option<Self> {
+        let (size, mut bytes) = (pieces.size().filter(|&size| size > 2 * SAMPLE)?, Vec::new());
+        pieces.read(size - OVERHANG..size, &mut bytes).ok()?;
+        let last_line =
+            bytes.trim_ascii_end().rsplit(|&byte| byte == b'\n').next()?.to_ascii_lowercase();
+        // A closing row of totals, or a closing fence, is not data.
+        if [&b"total"[..], b"```"]
+            .iter()
+            .any(|mark| memchr::memmem::find(&last_line, mark).is_some())
+        {
+            return None;
+        }
+        pieces.read(0..SAMPLE, &mut bytes).ok()?;
+        let start = &bytes[..=memchr::memrchr(b'\n', &bytes)?];
+        let text =
+            std::str::from_utf8(start).ok()?.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        let is_table =
+            !text.contains(['\r', '\0']) && !text.trim_start().starts_with(['(', '/', '#']);
+        let table = is_table.then(|| split(name, &text, sense).ok())??;
+        let separator =
+            table.separator.filter(|&c| c != ' ' && table.row_count() >= SAMPLE_ROWS)?;
+        let lines_before = memchr::memchr_iter(b'\n', start).count();
+        Some(Self {
+            table,
+            rest: Some(Rest { pieces, bytes: start.len()..size, lines_before, separator }),
+        })
+    }
+
+    /// Whether `table` holds only the first rows.
+    pub fn is_streamed(&self) -> bool {
+        self.rest.is_some()
+    }
+
+    /// Reads `rows` of the table and all that follow it in the file, a block at a time.
+    ///
+    /// `merge` gets the results in order, each with the number to add to its block's lines.
+    pub fn read<T: Send>(
+        &self,
+        rows: Range<usize>,
+        read: impl Fn(&Table, Range<usize>) -> Result<T> + Sync,
+        mut merge: impl FnMut(T, usize) -> Result<()> + Send,
+    ) -> Result<()> {
+        let size = BLOCK_CELLS.div_ceil(rows.clone().next().map_or(1, |row| self.table.width(row)));
+        let block =
+            |_: &mut Table, start: usize| read(&self.table, start..rows.end.min(start + size));
+        in_waves(rows.clone().step_by(size), block, |_, result| merge(result?, 0))?;
+
+        let Some(rest) = &self.rest else { return Ok(()) };
+        let (mut lines, mut count) = (rest.lines_before, rows.len());
+        let block = |table: &mut Table, start: usize| {
+            let lines = rest.load(&self.table.name, start, table)?;
+            Ok((read(table, 0..table.row_count())?, lines, table.row_count()))
+        };
+        in_waves(rest.bytes.clone().step_by(BLOCK_BYTES), block, |start, result: Result<_>| {
+            // Only now is it known on which line a fault is.
+            let (part, own_lines, own_rows) = result.or_else(|_| {
+                let mut table = Table::default();
+                table.lines_before = lines;
+                block(&mut table, start)
+            })?;
+            merge(part, lines)?;
+            (lines, count) = (lines + own_lines, count + own_rows);
+            ensure!(
+                count <= limits::ROWS,
+                "{} has more than the limit of {} rows",
+                self.table.name,
+                limits::ROWS
+            );
+            Ok(())
+        })
+    }
+}
+
+impl Rest<'_> {
+    /// Makes `table` the lines that start within a block, and returns their number.
+    fn load(&self, name: &str, start: usize, table: &mut Table) -> Result<usize> {
+        name.clone_into(&mut table.name);
+        table.separator = Some(self.separator);
+        let mut bytes = table.recycle();
+        let mut overhang = OVERHANG;
+        let end = loop {
+            self.pieces.read(start - 1..start + BLOCK_BYTES + overhang, &mut bytes)?;
+            match bytes.get(BLOCK_BYTES..).and_then(|rest| memchr::memchr(b'\n', rest)) {
+                Some(end) => break BLOCK_BYTES + end + 1,
+                None if start - 1 + bytes.len() >= self.bytes.end => break bytes.len(),
+                None if overhang > limits::LINE_BYTES / 8 => return Err(Irregular.into()),
+                None => overhang *= 8,
+            }
+        };
+        bytes.truncate(end);
+        let first = memchr::memchr(b'\n', &bytes).map_or(end, |before| before + 1);
+        // The end of the line before belongs to another block, and may start within a character.
+        bytes[..first].fill(b' ');
+        let has_lone_return =
+            memchr::memchr2_iter(b'\r', 0, &bytes).any(|at| !bytes[at..].starts_with(b"\r\n"));
+        let text = String::from_utf8(bytes).ok().filter(|_| !has_lone_return).ok_or(Irregular)?;
+        separated_piece(text, first, self.separator, table).map_err(|_| Error::new(Irregular))
+    }
+}
+
+/// Works on a few blocks at a time in parallel, while the results before them are merged.
+fn in_waves<T: Send>(
+    mut starts: impl Iterator<Item = usize>,
+    work: impl Fn(&mut Table, usize) -> T + Sync,
+    mut merge: impl FnMut(usize, T) -> Result<()> + Send,
+) -> Result<()> {
+    let mut done: Vec<(usize, T)> = Vec::new();
+    // Tables are kept for their memory, which would otherwise be mapped afresh for each block.
+    let spare = std::sync::Mutex::new(Vec::new());
+    let run = |start: usize| {
+        let mut table: Table =
+            spare.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+        let result = work(&mut table, start);
+        spare.lock().into_iter().for_each(|mut spare| spare.push(std::mem::take(&mut table)));
+        (start, result)
+    };
+    loop {
+        let wave: Vec<usize> = starts.by_ref().take(WAVE * rayon::current_num_threads()).collect();
+        if wave.is_empty() && done.is_empty() {
+            return Ok(());
+        }
+        let (merged, next) = rayon::join(
+            || done.into_iter().try_for_each(|(start, result)| merge(start, result)),
+            || wave.into_par_iter().with_max_len(1).map(run).collect(),
+        );
+        merged?;
+        done = next;
+    }
+}
