@@ -50,7 +50,12 @@ pub fn subset(lines: &[Trajectory], mask: usize) -> Vec<Trajectory> {
 pub fn optima(lines: &[Trajectory], objective: Objective) -> Vec<f64> {
     let diameters: Vec<f64> =
         (0..1 << lines.len()).map(|mask| diameter(&subset(lines, mask))).collect();
-    let one_more = |best: &Vec<f64>| {
+    by_count(&diameters, objective).take(lines.len()).map(|best| best[best.len() - 1]).collect()
+}
+
+/// The optimum of every mask with at most 1, 2, … clusters, from the diameter of every mask.
+fn by_count(diameters: &[f64], objective: Objective) -> impl Iterator<Item = Vec<f64>> {
+    let one_more = move |best: &Vec<f64>| {
         let split = |mask: usize| {
             let parts =
                 std::iter::successors(Some(mask), |&part| (part > 0).then(|| (part - 1) & mask));
@@ -60,10 +65,47 @@ pub fn optima(lines: &[Trajectory], objective: Objective) -> Vec<f64> {
         };
         Some((0..diameters.len()).map(split).collect())
     };
-    std::iter::successors(Some(diameters.clone()), one_more)
-        .take(lines.len())
-        .map(|best| best[best.len() - 1])
-        .collect()
+    std::iter::successors(Some(diameters.to_vec()), one_more)
+}
+
+/// The optimum of the rows in `within` with k clusters and some outliers, from each mask's diameter.
+pub fn optimum_of(
+    diameters: &[f64],
+    within: usize,
+    objective: Objective,
+    k: usize,
+    outliers: usize,
+) -> f64 {
+    let best = by_count(diameters, objective).nth(k - 1).unwrap_or_default();
+    let is_allowed =
+        |mask: &usize| mask & !within == 0 && (mask ^ within).count_ones() as usize <= outliers;
+    (0..best.len()).filter(is_allowed).map(|mask| best[mask]).fold(f64::INFINITY, f64::min)
+}
+
+/// Whether there are k clusters narrower than `limit`, by a plain search that reaches a few dozen.
+pub fn fits_below(lines: &[Trajectory], k: usize, limit: f64) -> bool {
+    fn fits(rest: &[Trajectory], clusters: &mut [Vec<Trajectory>], limit: f64) -> bool {
+        let options = |line: &Trajectory| -> Vec<usize> {
+            let open =
+                clusters.iter().position(Vec::is_empty).map_or(clusters.len(), |empty| empty + 1);
+            (0..open)
+                .filter(|&c| diameter(&[&clusters[c][..], &[*line]].concat()) < limit)
+                .collect()
+        };
+        let Some((next, options)) =
+            rest.iter().map(options).enumerate().min_by_key(|entry| entry.1.len())
+        else {
+            return true;
+        };
+        let others = [&rest[..next], &rest[next + 1..]].concat();
+        options.into_iter().any(|cluster| {
+            clusters[cluster].push(rest[next]);
+            let found = fits(&others, clusters, limit);
+            clusters[cluster].pop();
+            found
+        })
+    }
+    fits(lines, &mut vec![Vec::new(); k], limit)
 }
 
 /// The optimum with at most k clusters, for any k.

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use crate::curves::{Knots, Outline, polylines, vertices};
-use crate::engine::distance;
 use crate::{
     Band, Cluster, ClusterId, Clustering, CurveClustering, CurveInstance, Error, Instance, Point,
     Vertex,
@@ -229,6 +228,14 @@ fn describe(
         }
     };
     Ok(bands.par_iter().zip(centres).zip(nearest).map(profile).collect())
+}
+
+/// The mean squared difference where both are present; infinite if they never are.
+#[inline]
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    let squares = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).filter(|square| !square.is_nan());
+    let (sum, count) = squares.fold((0.0, 0), |(sum, count), square| (sum + square, count + 1));
+    if count > 0 { sum / f64::from(count) } else { f64::INFINITY }
 }
 
 /// Sums that do not depend on the order of their terms, so neither on that of the rows.

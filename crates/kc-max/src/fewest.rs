@@ -139,6 +139,7 @@ impl<'a, G: Domain> Count<'a, G> {
     /// Bisects over k, again and again with more work for each k. Until one k is enough, it doubles.
     fn narrow(&mut self, searcher: &Searcher<G>, meter: &mut Meter) -> Result<(), Stop> {
         let (geometry, mut effort) = (&self.problem.geometry, FIRST_EFFORT);
+        let mut weigher = G::counter(self.problem, self.limit);
         loop {
             let (mut low, mut ran_out) = (self.necessary, false);
             while low < self.found() && low <= geometry.most_clusters() {
@@ -165,6 +166,17 @@ impl<'a, G: Domain> Count<'a, G> {
             }
             if !ran_out {
                 return Ok(());
+            }
+            if let Some(weigher) = &mut weigher {
+                // As much work as the searches have had, so that neither can starve the other.
+                let end = 2 * meter.spent();
+                while meter.spent() < end && self.necessary < self.found() && !weigher.is_spent() {
+                    if let Some(found) =
+                        weigher.count(meter)?.filter(|found| found.0 > self.necessary)
+                    {
+                        (self.necessary, self.evidence) = found;
+                    }
+                }
             }
             effort = effort.saturating_mul(EFFORT_GROWTH);
         }

@@ -9,6 +9,7 @@ mod line;
 mod options;
 mod search;
 mod solve;
+mod weights;
 mod well_separated;
 
 pub use fewest::{Fewest, fewest_clusters};
@@ -21,19 +22,11 @@ pub use kc_geom::{
 };
 pub use options::{Method, Options};
 pub use solve::{solve, solve_range};
+pub use weights::clusters_needed;
 
 /// Labels of the distinct trajectories, a lower bound, and the ids that prove it.
 struct Answer {
     labels: Vec<u32>,
     bound: f64,
     witness: Vec<kc_geom::engine::Id>,
-}
-
-/// temp
-pub fn clusters_needed(
-    _: impl IntoIterator<Item = (Trajectory, u32)>,
-    _: f64,
-    _: &Control,
-) -> Result<usize, Error> {
-    Ok(0)
 }

@@ -7,8 +7,9 @@ use kc_geom::{Error, Instance, Objective, Solution};
 use crate::search::{Domain, Searcher};
 use crate::{Answer, Method, Options, chain, greedy, k_center, well_separated};
 
-/// How many budgets a search gets when there are many clusters to improve.
-const LARGE_FACTOR: u64 = 4;
+/// The thirds of its budget that a search gets: with few clusters; with enough that the bound from
+/// weights needs a share; and with very many to improve.
+const THIRDS: [u64; 3] = [3, 4, 12];
 
 /// Splits an instance into at most `k` clusters, minimising the greatest diameter.
 ///
@@ -71,6 +72,7 @@ pub(crate) fn start<G: Domain>(options: &Options, k: usize) -> Result<Meter, Err
     if !(options.epsilon > 0.0 && options.epsilon.is_finite()) {
         return Err(Error::InvalidEpsilon(options.epsilon));
     }
-    let budget = G::BUDGET * if k > MANY { LARGE_FACTOR } else { 1 };
+    let budget =
+        G::BUDGET / 3 * if k > MANY { THIRDS[2] } else { THIRDS[usize::from(k > MANY / 4)] };
     Ok(Meter::new(&options.control, (options.method == Method::Auto).then_some(budget)))
 }

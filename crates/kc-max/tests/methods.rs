@@ -3,8 +3,8 @@
 use std::f64::consts::SQRT_2;
 
 use kc_max::{
-    Control, Error, Instance, Method, Objective, Options, Solution, fewest_clusters,
-    greedy_partition, solve, solve_range,
+    Certificate, Control, Error, Instance, Method, Objective, Options, Solution, Stop,
+    clusters_needed, fewest_clusters, greedy_partition, solve, solve_range,
 };
 use proptest::prelude::*;
 use xtask::oracle::{self, close};
@@ -66,12 +66,48 @@ fn threads_and_row_order_change_nothing() {
 }
 
 #[test]
-fn a_large_proof_has_a_small_witness_that_proves_it_again() {
+fn a_large_proof_has_a_small_witness_that_the_oracle_confirms() {
     let instance = samples::groups(50_000, 2);
-    let solution = with(&instance, 6, Method::Exact);
-    let witness = Instance::new(properties::witness(&instance, &solution)).unwrap();
-    assert!(solution.is_optimal() && witness.row_count() < 1000);
-    assert!(close(with(&witness, 6, Method::Exact).value(), solution.value()));
+    let solution = with(&instance, 3, Method::Exact);
+    let witness = properties::witness(&instance, &solution);
+    assert!(solution.is_optimal() && witness.len() < 100);
+    assert!(!oracle::fits_below(&witness, 3, solution.lower_bound()));
+}
+
+#[test]
+fn weights_narrow_the_gap_for_many_clusters_and_can_be_confirmed() {
+    let instance = samples::uniform(400);
+    let solution = solve(&instance, 32, &limited(300_000_000)).unwrap();
+    let Some(Certificate::Weights(weights)) = solution.certificate() else {
+        panic!("{solution:?}")
+    };
+    let weighted = || properties::witness(&instance, &solution).into_iter().zip(weights.clone());
+    let needed = |limit: f64| clusters_needed(weighted(), limit, &Control::new()).unwrap();
+    assert!(needed(solution.lower_bound()) > 32 && needed(solution.value() * 1.001) <= 32);
+    assert!(solution.value() < 1.15 * solution.lower_bound());
+    assert_eq!(solution.stop(), Some(Stop::Budget));
+
+    let fewest = fewest_clusters(&instance, 0.9 * solution.value(), &limited(600_000_000)).unwrap();
+    let Some(Certificate::Weights(weights)) = fewest.certificate() else { panic!("{fewest:?}") };
+    let weighted =
+        fewest.witness().iter().map(|&row| instance.row(row).unwrap()).zip(weights.clone());
+    assert!(
+        clusters_needed(weighted, 0.9 * solution.value(), &Control::new()).unwrap()
+            >= fewest.necessary()
+    );
+}
+
+#[test]
+fn every_unproven_solution_says_why() {
+    let instance = samples::uniform(2000);
+    let stop = |control: Control| {
+        solve(&instance, 30, &Options::new().with_control(control)).unwrap().stop()
+    };
+    assert_eq!(stop(Control::new().with_work_limit(1000)), Some(Stop::Budget));
+    assert_eq!(stop(Control::new().with_time_limit(std::time::Duration::ZERO)), Some(Stop::Time));
+    assert_eq!(stop(Control::new().with_cancel(|| true)), Some(Stop::Cancelled));
+    assert_eq!(with(&instance, 30, Method::Greedy).stop(), Some(Stop::Method));
+    assert_eq!(with(&instance, 2, Method::Auto).stop(), None);
 }
 
 #[test]
@@ -135,9 +171,11 @@ proptest! {
         let optima = oracle::optima(instance.distinct(), Objective::Max);
         let needed = |limit: f64| 1 + optima.iter().filter(|&&optimum| optimum > limit).count();
         properties::assert_honest(&instance, fewest.solution());
-        prop_assert!(fewest.solution().value() <= limit);
-        prop_assert!(fewest.solution().k() <= needed(limit * (1.0 - 1e-9)));
+        prop_assert!(fewest.solution().value() <= limit * (1.0 + 1e-9));
+        prop_assert_eq!(fewest.necessary(), fewest.solution().k());
         prop_assert!((needed(limit * (1.0 + 1e-9))..=needed(limit * (1.0 + 1e-14))).contains(&fewest.necessary()));
+        // A value that was returned works as a limit.
+        prop_assert!(factor < 1.0 || fewest.solution().k() <= k);
     }
 }
 
@@ -171,23 +209,9 @@ proptest! {
     /// Beyond the reach of the oracle, a plain search with none of the pruning is the check.
     #[test]
     fn nothing_beats_a_proven_value(lines in samples::lines(15..=26), k in 2..6usize) {
-        fn fits(rest: &[kc_max::Trajectory], clusters: &mut Vec<Vec<kc_max::Trajectory>>, limit: f64) -> bool {
-            let options = |line: &kc_max::Trajectory| -> Vec<usize> {
-                let open = clusters.iter().position(Vec::is_empty).map_or(clusters.len(), |empty| empty + 1);
-                (0..open).filter(|&c| kc_max::Span::new(&[&clusters[c][..], &[*line]].concat()).diameter() < limit).collect()
-            };
-            let Some((next, options)) = rest.iter().map(options).enumerate().min_by_key(|entry| entry.1.len()) else { return true };
-            let others = [&rest[..next], &rest[next + 1..]].concat();
-            options.into_iter().any(|c| {
-                clusters[c].push(rest[next]);
-                let found = fits(&others, clusters, limit);
-                clusters[c].pop();
-                found
-            })
-        }
         let instance = Instance::new(lines).unwrap();
         let solution = with(&instance, k, Method::Exact);
         prop_assert!(solution.is_optimal());
-        prop_assert!(solution.value() == 0.0 || !fits(&properties::witness(&instance, &solution), &mut vec![Vec::new(); k], solution.lower_bound()));
+        prop_assert!(solution.value() == 0.0 || !oracle::fits_below(&properties::witness(&instance, &solution), k, solution.lower_bound()));
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Geometry, Id, Meter, OUTSIDE, Plan, Problem, Random};
+use super::{Geometry, Hull, Id, Meter, OUTSIDE, Plan, Problem, Random};
 
 /// The sites from which k-means finds its centres, beyond `SAMPLE_EACH` for each cluster.
 const SAMPLE: usize = 2000;
@@ -42,7 +42,17 @@ impl Centres {
         sums.means()
     }
 
-    /// The mean squared difference where both are present; infinite if they never are.
+    /// The mean of each hull's outline, which is a first guess at that of its members.
+    pub fn of_outlines<G: Geometry>(problem: &Problem<G>, hulls: &[G::Hull]) -> Self {
+        let outlines = hulls
+            .iter()
+            .zip(0..)
+            .flat_map(|(hull, c)| hull.members().into_iter().map(move |id| (id, c)));
+        Self::of(problem, hulls.len(), outlines)
+    }
+
+    /// A squared distance: for lines that in the dual plane, and for curves the widest gap while both
+    /// are present, which is the narrowest band around the centre that holds the curve.
     #[inline]
     pub fn distance(&self, cluster: usize, point: &[f64]) -> f64 {
         distance(&self.points[cluster], point)
@@ -70,20 +80,20 @@ impl Centres {
 }
 
 #[inline]
-pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
-    let square = |a: f64, b: f64| (a - b) * (a - b);
-    let ((fours, rest), (others, other_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = fours.iter().zip(others).fold([0.0; 4], |sums, (a, b)| {
-        std::array::from_fn(|lane| sums[lane] + square(a[lane], b[lane]))
-    });
-    let tail = rest.iter().zip(other_rest).fold(0.0, |sum, (&a, &b)| sum + square(a, b));
-    let mean = ((sums[0] + sums[2]) + (sums[1] + sums[3]) + tail) / a.len() as f64;
-    if !mean.is_nan() {
-        return mean;
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    if let ([a0, a1], [b0, b1]) = (a, b) {
+        return (a0 - b0) * (a0 - b0) + (a1 - b1) * (a1 - b1);
     }
-    let present = a.iter().zip(b).map(|(&a, &b)| square(a, b)).filter(|square| !square.is_nan());
-    let (sum, count) = present.fold((0.0, 0.0), |(sum, count), square| (sum + square, count + 1.0));
-    if count > 0.0 { sum / count } else { f64::INFINITY }
+    // A gap that is NaN fails the comparison, and so is passed over.
+    let wider = |widest: f64, (a, b): (&f64, &f64)| {
+        if (a - b).abs() > widest { (a - b).abs() } else { widest }
+    };
+    let ((fours, rest), (others, other_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let lanes = fours.iter().zip(others).fold([-1.0; 4], |widest, (a, b)| {
+        std::array::from_fn(|lane| wider(widest[lane], (&a[lane], &b[lane])))
+    });
+    let widest = rest.iter().zip(other_rest).fold(lanes.into_iter().fold(-1.0, f64::max), wider);
+    if widest < 0.0 { f64::INFINITY } else { widest * widest }
 }
 
 /// For each cluster and coordinate, the weighted sum and the weight.

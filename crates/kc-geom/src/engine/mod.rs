@@ -5,6 +5,7 @@
 
 mod best;
 mod centres;
+mod cores;
 mod crossing;
 mod curves;
 mod finish;
@@ -25,8 +26,8 @@ mod tree;
 
 pub use crate::Stop;
 pub use best::{Best, Evidence, MARGIN, Plan, ROUNDING};
-pub(crate) use centres::distance;
 pub use centres::{Centres, k_means};
+pub use cores::cores;
 pub use crossing::{gap_at_crossing, meeting_time};
 pub use curves::Curves;
 pub use finish::{as_curves, clustering, first_rows, with_splits};

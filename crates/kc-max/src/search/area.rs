@@ -76,6 +76,24 @@ mod tests {
 
     use super::*;
 
+    /// Clusters within a limit, however they are found, cannot be fewer than the bound allows.
+    #[test]
+    fn fires_on_dense_input_and_stays_below_a_known_clustering() {
+        let (instance, meter) = (xtask::samples::uniform(20_000), Meter::unlimited());
+        for side in [3.0, 5.0, 9.0] {
+            let cell = |line: &Trajectory| {
+                ((line.x0() * side / 100.0).floor() * side + (line.x1() * side / 100.0).floor())
+                    as u32
+            };
+            let labels: Vec<u32> = instance.distinct().iter().map(cell).collect();
+            let mut best = Best::new(Objective::Max, (side * side) as usize);
+            best.offer(kc_geom::engine::spans_of(instance.distinct(), &labels), &meter);
+            raise_bound(instance.distinct(), &mut best, &meter);
+            assert!(0.5 * best.value < best.bound && best.bound < best.value, "{side}");
+            assert!((2..=best.k).contains(&necessary(instance.distinct(), best.value, &meter).0));
+        }
+    }
+
     /// The shape that meets the inequality is a lens between two parabolas.
     #[test]
     fn is_valid_and_nearly_tight_on_the_extremal_shape() {

@@ -6,7 +6,7 @@
 use kc_geom::Objective;
 use kc_geom::engine::search::{Contender, MANY, OnMisfit, place};
 use kc_geom::engine::{
-    Best, Geometry, Growing, Hull, Id, MARGIN, Meter, Plan, Problem, Random, Stop, grow,
+    Best, Geometry, Growing, Hull, Id, MARGIN, Meter, Plan, Problem, Random, Stop, cores, grow,
 };
 
 use super::tabu::Tabu;
@@ -29,6 +29,13 @@ const OVERSHOOT: f64 = 0.7;
 const RESUMED: (f64, f64) = (1.0, 0.003);
 const CHANGED: (f64, f64) = (1.04, 0.02);
 
+/// How much more patience curves get, whose moves are dearer and gain less.
+const DEARNESS: f64 = 4.0;
+/// With this many outliers no proof is in reach, and the last per cent of the value could only be
+/// had by mixing up natural groups. So their cores stay together for this much work.
+const MANY_OUTLIERS: usize = 10;
+const LOYALTY: u64 = 1_500_000_000;
+
 pub(super) struct Improver<'a, G: Geometry> {
     problem: &'a Problem<G>,
     scout: G::Scout,
@@ -45,10 +52,16 @@ pub(super) struct Improver<'a, G: Geometry> {
     value: f64,
     step: f64,
     descents: u64,
+    suggestion: Option<Plan<G::Hull>>,
+    /// What each cluster must keep, and the work for which that still holds.
+    cores: Vec<G::Hull>,
+    loyalty: u64,
 }
 
 impl<'a, G: Geometry> Improver<'a, G> {
     pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>, goal: Option<f64>) -> Self {
+        let has_strays =
+            problem.outliers >= MANY_OUTLIERS && goal.is_none() && best.plan.hulls.len() == best.k;
         let mut improver = Self {
             problem,
             scout: problem
@@ -56,7 +69,7 @@ impl<'a, G: Geometry> Improver<'a, G> {
                 .scout(&[best.plan.outlines(), best.plan.left_out.clone()].concat()),
             goal,
             random: Random::new(best.k as u64),
-            tabu: Tabu::new(problem, Plan::default(), 0.0),
+            tabu: Tabu::new(problem, Plan::default(), &[], 0.0),
             limit: 0.0,
             patience: 0,
             turn_end: 0,
@@ -64,14 +77,29 @@ impl<'a, G: Geometry> Improver<'a, G> {
             value: best.value,
             step: FIRST_STEP,
             descents: 0,
+            suggestion: None,
+            cores: has_strays
+                .then(|| cores(problem, &best.plan.hulls))
+                .flatten()
+                .unwrap_or_default(),
+            loyalty: LOYALTY,
         };
         improver.aim(best);
         improver
     }
 
-    /// Begins a descent from the best clustering with none, one or all of its clusters moved.
+    /// Begins a descent from a suggestion, or from the best clustering with none, one or all of its clusters moved.
     fn restart(&mut self, best: &Best<G::Hull>) {
         self.descents += 1;
+        if !self.cores.is_empty() && self.loyalty > 0 {
+            self.step = RESUMED.1;
+            return;
+        }
+        self.cores.clear();
+        if let Some(plan) = self.suggestion.take() {
+            (self.reached, self.value, self.step) = (plan, best.value * CHANGED.0, CHANGED.1);
+            return;
+        }
         self.reached = best.plan.clone();
         let hulls = &mut self.reached.hulls;
         let moved = match self.random.below(10) {
@@ -98,20 +126,25 @@ impl<'a, G: Geometry> Improver<'a, G> {
         plan.hulls.resize_with(best.k, || {
             G::hull([geometry.site(Id::new(self.random.below(geometry.count())))])
         });
-        self.tabu = Tabu::new(self.problem, plan, self.limit - OVERSHOOT * (value - self.limit));
+        self.tabu = Tabu::new(
+            self.problem,
+            plan,
+            &self.cores,
+            self.limit - OVERSHOOT * (value - self.limit),
+        );
         let experience = (1.0 + self.descents as f64 / PATIENCE_DESCENTS).sqrt();
-        let dearness = if G::HAS_SMOOTH_OUTLINES { 1.0 } else { tune("DEAR", 4.0) };
+        let dearness = if G::HAS_SMOOTH_OUTLINES { 1.0 } else { DEARNESS };
         self.patience = (PATIENCE * best.k as f64 * experience * dearness) as u64;
     }
 }
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 impl<G: Geometry> Contender<G> for Improver<'_, G> {
+    fn suggest(&mut self, plan: Plan<G::Hull>) {
+        self.suggestion = Some(plan);
+    }
+
     fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop> {
-        self.turn_end = meter.spent() + turn;
+        (self.turn_end, self.loyalty) = (meter.spent() + turn, self.loyalty.saturating_sub(turn));
         while meter.spent() < self.turn_end && !best.is_settled(self.goal) {
             if let Ok(Some(plan)) = grow(self, meter) {
                 best.offer(plan.clone(), meter);

@@ -1,15 +1,22 @@
 //! The first clusterings and the bounds that hold only for straight lines without outliers.
 
-use kc_geom::engine::search::{Bounder, MANY};
-use kc_geom::engine::{Best, Lines, Meter, Problem, ROUNDING, Stop, is_one_dimensional, spans_of};
+use kc_geom::engine::search::{Bounder, MANY, NEAR};
+use kc_geom::engine::{
+    Best, Lines, Meter, Plan, Problem, ROUNDING, Random, Stop, is_one_dimensional, spans_of,
+};
 use kc_geom::{Objective, Span};
 
 use super::{Bracket, Domain, area, bracket_by_distance, start_by_means};
 use crate::greedy::{self, RATIO, partition};
+use crate::weights::Weigher;
 use crate::{k_center, line};
 
-/// The work after which a proof looks unlikely enough to spend passes on the area bound.
-const AREA_AFTER: u64 = 600_000_000;
+/// The work after which a proof for k = 32 looks unlikely. Fewer clusters get more.
+const PATIENCE: u64 = 30_000_000;
+/// The diameter at which weights are first tried, as a share of the value.
+const FIRST_LIMIT: f64 = 0.8;
+/// One turn in this many also draws a cover from the weights' clusters.
+const COVER_EVERY: u64 = 12;
 
 impl Domain for Lines<'_> {
     const BUDGET: u64 = 1_500_000_000;
@@ -66,22 +73,63 @@ impl Domain for Lines<'_> {
         Bracket { plan: spans.map(Into::into), ..bracket }
     }
 
-    fn bounder(problem: &Problem<Self>, _: Option<f64>) -> impl Bounder<Self> {
-        Bounds { problem, needs_area: problem.outliers == 0 }
+    fn bounder(problem: &Problem<Self>, goal: Option<f64>) -> impl Bounder<Self> {
+        let (lines, applies) = (&problem.geometry, problem.outliers == 0);
+        Bounds {
+            lines,
+            needs_area: applies,
+            may_weigh: applies && goal.is_none(),
+            weigher: None,
+            cost: 0,
+            turns: 0,
+            random: Random::new(0),
+        }
+    }
+
+    fn counter(problem: &Problem<Self>, limit: f64) -> Option<Weigher<'_>> {
+        (problem.outliers == 0 && limit > 0.0)
+            .then(|| Weigher::new(&problem.geometry, limit * Weigher::allowance()))
     }
 }
 
-struct Bounds<'a, 'b> {
-    problem: &'a Problem<Lines<'b>>,
+struct Bounds<'a> {
+    lines: &'a Lines<'a>,
     needs_area: bool,
+    may_weigh: bool,
+    weigher: Option<Weigher<'a>>,
+    /// A little more than the work of the last turn, which is what the local search gets beside
+    /// the next; and the rounds in which a turn could have been asked for.
+    cost: u64,
+    turns: u64,
+    random: Random,
 }
 
-impl<'b> Bounder<Lines<'b>> for Bounds<'_, 'b> {
-    fn consider(&mut self, best: &mut Best, spent: u64, meter: &mut Meter) -> Result<(), Stop> {
-        if self.needs_area && (best.k > MANY || spent > AREA_AFTER.min(meter.left())) {
-            self.needs_area = false;
-            area::raise_bound(self.problem.geometry.all(), best, meter);
+impl<'b> Bounder<Lines<'b>> for Bounds<'_> {
+    fn wants_turn(&mut self, best: &Best, proven: f64, spent: u64) -> Option<u64> {
+        let is_due = best.k > MANY || spent > PATIENCE * (MANY / best.k) as u64;
+        if !is_due || best.value < NEAR * proven {
+            return None;
         }
-        Ok(())
+        self.turns += 1;
+        // The complete search keeps some turns, and gets all once the weights have nothing to add.
+        let is_useful = self.may_weigh && !self.weigher.as_ref().is_some_and(Weigher::is_spent);
+        let proof_turns =
+            if proven >= best.bound || best.value < NEAR * best.bound { 2 } else { 8 };
+        (self.needs_area || is_useful && !self.turns.is_multiple_of(proof_turns))
+            .then_some(self.cost)
+    }
+
+    fn run(&mut self, best: &mut Best, meter: &mut Meter) -> Result<Option<Plan<Span>>, Stop> {
+        if std::mem::take(&mut self.needs_area) {
+            area::raise_bound(self.lines.all(), best, meter);
+            return Ok(None);
+        }
+        let weigher =
+            self.weigher.get_or_insert_with(|| Weigher::new(self.lines, FIRST_LIMIT * best.value));
+        weigher.raise_bound(best, meter)?;
+        let is_due = self.turns % COVER_EVERY == COVER_EVERY - 1 && best.k <= 2 * MANY;
+        let cover = is_due.then(|| weigher.cover(best.k, &mut self.random, meter)).transpose()?;
+        self.cost = meter.spent() + meter.spent() / 5;
+        Ok(cover.map(Into::into))
     }
 }

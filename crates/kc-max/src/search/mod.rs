@@ -9,6 +9,7 @@ use kc_geom::engine::search::{self, Bounder, MANY, far_apart, raise_by_distance}
 use kc_geom::engine::{Best, Curves, Geometry, Id, Meter, Plan, Problem, Stop, k_means};
 use kc_geom::{Error, Objective, Solution};
 
+use crate::weights::Weigher;
 use improver::Improver;
 
 /// What is known of the fewest clusters within a limit before any search.
@@ -39,6 +40,11 @@ pub(crate) trait Domain: Geometry {
 
     fn bounder(problem: &Problem<Self>, goal: Option<f64>) -> impl Bounder<Self>;
 
+    /// Weights that bound the number of clusters within a limit, where those apply.
+    fn counter(_problem: &Problem<Self>, _limit: f64) -> Option<Weigher<'_>> {
+        None
+    }
+
     /// The greatest k that can be searched.
     fn most_clusters(&self) -> usize {
         usize::MAX
@@ -46,7 +52,7 @@ pub(crate) trait Domain: Geometry {
 }
 
 impl Domain for Curves<'_> {
-    const BUDGET: u64 = 4_000_000_000;
+    const BUDGET: u64 = 2_500_000_000;
 
     fn bounder(_: &Problem<Self>, _: Option<f64>) -> impl Bounder<Self> {}
 

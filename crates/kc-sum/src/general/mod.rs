@@ -17,7 +17,7 @@ use crate::{Method, Options};
 use improver::Improver;
 
 /// The counted work that [`Method::Auto`] may spend on one k.
-const BUDGET: u64 = 4_000_000_000;
+const BUDGET: u64 = 2_500_000_000;
 
 pub(crate) fn solve_range<G: Geometry>(
     problem: &Problem<G>,

@@ -13,6 +13,8 @@ mod price;
 mod proof;
 mod sequences;
 mod set;
+#[cfg(test)]
+mod tests;
 
 use kc_geom::engine::{
     Best, Lines, Meter, Problem, Stop, Tree, is_one_dimensional, sites, spans_of,
@@ -21,6 +23,23 @@ use kc_geom::{Error, Instance, Objective, Solution, Span};
 
 use crate::{chain, line};
 use ladder::Ladder;
+
+/// The rules that cut a search short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Rule {
+    Price,
+    Shares,
+    LargeHoles,
+    ForcedSplit,
+    Refund,
+}
+
+/// Lets the tests see that a rule was reached.
+#[inline]
+fn fired(_rule: Rule) {
+    #[cfg(test)]
+    tests::FIRED.with_borrow_mut(|fired| fired.insert(_rule));
+}
 
 /// The most trajectories for which the best chain is tried as a first clustering.
 const CHAIN_LIMIT: usize = 100;

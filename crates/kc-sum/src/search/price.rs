@@ -17,6 +17,21 @@ pub(super) const MOST_VERTICES: usize = 3200;
 /// The share of a priced total that a bound gives up for rounding.
 pub(super) const SLACK: f64 = MARGIN / 10.0;
 
+/// What the steps cost, in the meter's units: a vertex, each earlier one at each level of its sort,
+/// an edge that is kept, a polygon, and a point tested against one or against an edge.
+mod cost {
+    pub const VERTEX: usize = 300;
+    pub const EARLIER: usize = 25;
+    pub const SORT_LEVEL: usize = 3;
+    pub const EDGE: usize = 10;
+    /// The path lengths that one unit updates.
+    pub const LENGTHS_A_UNIT: usize = 4;
+    pub const POLYGON: usize = 500;
+    pub const INSIDE: usize = 10;
+    pub const BLOCK: usize = 2;
+    pub const SIDE: usize = 5;
+}
+
 pub(super) struct Priced {
     pub price: f64,
     /// No clustering of the items costs less, prices included.
@@ -67,9 +82,14 @@ pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Pr
                     (leader(&mut leaders, solver.owners[inside]), leader(&mut leaders, item));
                 leaders[a] = b;
             }
-            meter.spend(500 + 10 * (last - first))?;
+            meter.spend(cost::POLYGON + cost::INSIDE * (last - first))?;
         }
     }
+    Ok(certified(items, price, shares, leaders))
+}
+
+/// The clustering that the tight polygons make, if its cost meets the shares' total.
+fn certified(items: &[&Span], price: f64, shares: Vec<f64>, mut leaders: Vec<usize>) -> Priced {
     let mut parts = vec![Vec::new(); items.len()];
     (0..items.len()).for_each(|item| parts[leader(&mut leaders, item)].push(item));
     parts.retain(|part| !part.is_empty());
@@ -84,7 +104,7 @@ pub(super) fn price(items: &[&Span], price: f64, meter: &mut Meter) -> Result<Pr
         parts = (0..items.len()).map(|item| vec![item]).collect();
     }
     slip *= f64::from(parts.len() < items.len());
-    Ok(Priced { price, floor: floor.min(cost), shares, parts, slip })
+    Priced { price, floor: floor.min(cost), shares, parts, slip }
 }
 
 pub(super) fn union<'a>(spans: impl IntoIterator<Item = &'a Span>) -> Span {
@@ -105,8 +125,20 @@ pub(super) fn leader(leaders: &mut [usize], mut item: usize) -> usize {
 struct Paths {
     /// `lengths[j][i]` is the shortest path from vertex i to vertex j ≥ i.
     lengths: Vec<Vec<f64>>,
-    /// For each vertex, the edges into it that no path beats, with their costs.
-    edges: Vec<Vec<(usize, f64)>>,
+    /// For each vertex, the edges into it that no path beats.
+    edges: Vec<Vec<Edge>>,
+}
+
+struct Edge {
+    from: usize,
+    cost: f64,
+}
+
+/// The shares strictly below an edge, and those on it.
+#[derive(Clone, Copy, Default)]
+struct Below {
+    strictly: f64,
+    on: f64,
 }
 
 struct Solver {
@@ -147,20 +179,21 @@ impl Solver {
     /// Finds the shortest paths into `last`, and returns the work done.
     fn extend_paths(&mut self, last: usize) -> usize {
         let below = self.shares_below(last);
-        let mut work = 300 + last * (25 + 3 * (last + 1).ilog2() as usize);
+        let mut work =
+            cost::VERTEX + last * (cost::EARLIER + cost::SORT_LEVEL * (last + 1).ilog2() as usize);
         for (chain, outside) in OUTSIDE.into_iter().enumerate() {
             let mut lengths = vec![f64::INFINITY; last + 1];
             lengths[last] = 0.0;
             let mut edges = Vec::new();
             for from in (0..last).rev() {
-                let (strictly, on) = below[from];
+                let Below { strictly, on } = below[from];
                 let credit =
                     if chain == 0 { strictly + on + self.weights[from] } else { -strictly };
                 let cost = 0.5 * self.lines[from].distance(self.lines[last]) - credit;
                 if cost < lengths[from] && !self.cuts_a_block(from, last, outside, &mut work) {
                     relax(&mut lengths, &self.chains[chain].lengths[from], cost);
-                    edges.push((from, cost));
-                    work += 10 + from / 4;
+                    edges.push(Edge { from, cost });
+                    work += cost::EDGE + from / cost::LENGTHS_A_UNIT;
                 }
             }
             self.chains[chain].lengths.push(lengths);
@@ -169,8 +202,8 @@ impl Solver {
         work
     }
 
-    /// For each earlier vertex, the shares strictly below its edge to `last`, and those on it.
-    fn shares_below(&self, last: usize) -> Vec<(f64, f64)> {
+    /// For each earlier vertex, the shares below its edge to `last`.
+    fn shares_below(&self, last: usize) -> Vec<Below> {
         let end = self.lines[last];
         let slope = |line: Trajectory| (line.x1() - end.x1()) / (end.x0() - line.x0());
         let mut order: Vec<(f64, usize)> =
@@ -182,7 +215,7 @@ impl Solver {
 
         // A Fenwick tree over the distance from `last` in sorted order.
         let mut tree = vec![0.0; last + 1];
-        let mut below = vec![(0.0, 0.0); last];
+        let mut below = vec![Below::default(); last];
         for ray in order.chunk_by(|a, b| turn(a.1, b.1).is_eq()) {
             let mut on = 0.0;
             for &(_, vertex) in ray {
@@ -191,7 +224,7 @@ impl Solver {
                     strictly += tree[at];
                     at &= at - 1;
                 }
-                below[vertex] = (strictly, on);
+                below[vertex] = Below { strictly, on };
                 on += self.weights[vertex];
             }
             for &(_, vertex) in ray.iter().filter(|entry| self.weights[entry.1] != 0.0) {
@@ -212,7 +245,7 @@ impl Solver {
         let (start, end) = (self.lines[from], self.lines[to]);
         self.blocks.iter().any(|&block| {
             let vertices = &self.vertices[block];
-            *work += 2;
+            *work += cost::BLOCK;
             if vertices[0] > to || vertices[vertices.len() - 1] < from {
                 return false;
             }
@@ -232,7 +265,7 @@ impl Solver {
                     || block == self.owners[to]
                     || lines.find(|line| !is_outside(line)).is_some_and(parts_ends)
             });
-            *work += 5 * tried;
+            *work += cost::SIDE * tried;
             cuts
         })
     }
@@ -256,11 +289,11 @@ impl Solver {
             let mut at = last;
             while at > first {
                 corners.push(at);
-                let length = |&(from, cost): &(usize, f64)| paths.lengths[from][first] + cost;
-                let edges = paths.edges[at].iter().filter(|edge| edge.0 >= first);
+                let length = |edge: &Edge| paths.lengths[edge.from][first] + edge.cost;
+                let edges = paths.edges[at].iter().filter(|edge| edge.from >= first);
                 at = edges
                     .min_by(|a, b| length(a).total_cmp(&length(b)))
-                    .map_or(first, |edge| edge.0);
+                    .map_or(first, |edge| edge.from);
             }
         }
         Span::of_sites(

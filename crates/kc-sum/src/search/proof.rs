@@ -10,6 +10,7 @@ use kc_geom::{Objective, Span};
 use super::ladder::{Ladder, Rung};
 use super::price::SLACK;
 use super::sequences::Sequences;
+use super::{Rule, fired};
 
 /// How many misfits join the subset at a time.
 const MISFITS: usize = 3;
@@ -112,6 +113,7 @@ impl Growing for Proof<'_> {
             let mut fewer = None;
             self.sequences.optimum(k - lost, whole_blocks + refund, &mut fewer, meter)?;
             if let Some(fewer) = fewer {
+                fired(Rule::Refund);
                 bound = bound.min(fewer.cost * (1.0 - SLACK) - refund);
                 self.safe_price = self.safe_price.min((fewer.cost - whole_blocks) / lost as f64);
             }

@@ -13,6 +13,7 @@ use kc_geom::engine::{Meter, ROUNDING, Stop};
 
 use super::price::Priced;
 use super::set::{Plan, Set};
+use super::{Rule, fired};
 
 /// The search gives up on sets with more outline members than this.
 const MOST_VERTICES: usize = 1200;
@@ -175,6 +176,8 @@ impl Sequences {
             let priced = set.price_for(&self.items, k, cutoff.min(cost), goal.hint, meter)?;
             if priced.bound(k) < cutoff {
                 self.try_holes(set, &priced, Goal { k, cutoff, hint: priced.price }, best, meter)?;
+            } else {
+                fired(Rule::Price);
             }
             let mut known = set.known.borrow_mut();
             known.retain(|known| known.0 != k);
@@ -216,6 +219,7 @@ impl Sequences {
                 );
             }
             if bound >= goal.cutoff {
+                fired(if forced.is_some() { Rule::ForcedSplit } else { Rule::LargeHoles });
                 break;
             }
             self.try_cut(set, priced, cut, goal, best, meter)?;
@@ -246,6 +250,7 @@ impl Sequences {
         for k in 1..=small.count.min(goal.k - 1) {
             let by_shares = priced.bound(goal.k - k) - small_shares;
             if small.bound(k) + by_shares.max(0.0) >= goal.cutoff {
+                fired(Rule::Shares);
                 continue;
             }
             let large = self.set(&set.members ^ &small.members, meter)?;

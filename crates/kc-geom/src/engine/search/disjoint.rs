@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::Decider;
-use crate::engine::{Best, Centres, Evidence, Geometry, Hull, Id, Meter, Problem, ROUNDING, Stop};
+use crate::engine::{Best, Centres, Evidence, Geometry, Id, Meter, Problem, ROUNDING, Stop};
 
 /// The most sites in a hand, for each cluster.
 const HAND: usize = 24;
@@ -20,7 +20,8 @@ const ODDS: usize = 8;
 const FIRST: f64 = 0.52;
 const LIMITS: usize = 6;
 
-pub(super) fn raise_bound<G: Geometry>(
+/// Seeks the highest limit, or with a `goal` just that one, for which there are enough witnesses.
+pub fn raise_by_groups<G: Geometry>(
     problem: &Problem<G>,
     best: &mut Best<G::Hull>,
     goal: Option<f64>,
@@ -51,11 +52,7 @@ fn deck<G: Geometry>(
     meter: &mut Meter,
 ) -> Result<Vec<Id>, Stop> {
     let (geometry, hulls) = (&problem.geometry, &best.plan.hulls);
-    let outlines = hulls
-        .iter()
-        .zip(0..)
-        .flat_map(|(hull, c)| hull.members().into_iter().map(move |id| (id, c)));
-    let centres = Centres::of(problem, hulls.len(), outlines);
+    let centres = Centres::of_outlines(problem, hulls);
     meter.spend(geometry.count() * (100 + 10 * hulls.len()))?;
     let rate = |scratch: &mut Vec<f64>, id: Id| {
         (centres.nearest(geometry.point(geometry.site(id), scratch)).0, id)

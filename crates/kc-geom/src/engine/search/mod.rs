@@ -7,9 +7,10 @@ mod disjoint;
 mod place;
 mod prover;
 
-use super::{Best, Geometry, Meter, Problem, Stop};
+use super::{Best, Geometry, Meter, Plan, Problem, Stop};
 pub use apart::{far_apart, raise_by_distance};
 pub use decide::{Decider, Tally};
+pub use disjoint::raise_by_groups;
 pub(super) use place::easiest;
 pub use place::{OnMisfit, place};
 use prover::Prover;
@@ -17,7 +18,7 @@ use prover::Prover;
 /// With more clusters than this, a proof is rare and the local search has more to do.
 pub const MANY: usize = 32;
 /// Within this ratio of the bound, a proof is likely and gets most of the work.
-const NEAR: f64 = 1.07;
+pub const NEAR: f64 = 1.07;
 /// A turn is this share of the work so far, within `TURNS`, so that short searches trade often.
 const TURNS_IN_ALL: u64 = 32;
 const TURNS: (u64, u64) = (50_000, 20_000_000);
@@ -26,28 +27,33 @@ const DISJOINT_AFTER: u64 = 200_000_000;
 /// The share of the remaining work or time that those may take.
 const DISJOINT_SHARE: f64 = 0.5;
 
-/// A search that can be paused, and that improves one side of [`Best`].
+/// A local search that can be paused.
 pub trait Contender<G: Geometry>: Send {
     /// Works for about `turn` units.
     fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// Notes a layout from which a later start may be made.
+    fn suggest(&mut self, _plan: Plan<G::Hull>) {}
 }
 
 /// Bounds that only one objective or geometry has. They take turns away from the complete search.
-pub trait Bounder<G: Geometry> {
-    /// Called before each round with the work so far. It may do nothing.
-    fn consider(
-        &mut self,
-        best: &mut Best<G::Hull>,
-        spent: u64,
-        meter: &mut Meter,
-    ) -> Result<(), Stop>;
-}
+pub trait Bounder<G: Geometry>: Send {
+    /// The length of the turn that it wants, if any. `proven` is the complete search's own bound.
+    fn wants_turn(&mut self, _best: &Best<G::Hull>, _proven: f64, _spent: u64) -> Option<u64> {
+        None
+    }
 
-impl<G: Geometry> Bounder<G> for () {
-    fn consider(&mut self, _: &mut Best<G::Hull>, _: u64, _: &mut Meter) -> Result<(), Stop> {
-        Ok(())
+    /// Takes that turn. It may return a promising layout, which need not hold everyone.
+    fn run(
+        &mut self,
+        _best: &mut Best<G::Hull>,
+        _meter: &mut Meter,
+    ) -> Result<Option<Plan<G::Hull>>, Stop> {
+        Ok(None)
     }
 }
+
+impl<G: Geometry> Bounder<G> for () {}
 
 /// Searches until `best` is proven, or until it is known on which side of `goal` the optimum lies.
 ///
@@ -70,15 +76,19 @@ pub fn close_gap<G: Geometry>(
         }
         meter.spend(1000)?;
         let spent = meter.spent() - start;
-        bounder.consider(best, spent, meter)?;
         if needs_disjoint && spent > DISJOINT_AFTER.min(meter.left() / 4) {
             needs_disjoint = false;
-            meter.portion(DISJOINT_SHARE, |meter| {
-                disjoint::raise_bound(problem, best, goal, meter)
-            })?;
+            meter.portion(DISJOINT_SHARE, |meter| raise_by_groups(problem, best, goal, meter))?;
         }
         let turn = (spent / TURNS_IN_ALL).clamp(TURNS.0, TURNS.1);
-        if !round.is_multiple_of(3) && best.value < NEAR * best.bound {
+        if let Some(length) = bounder.wants_turn(best, prover.proven(), spent) {
+            let mut suggestion = None;
+            let bound = |best: &mut _, meter: &mut _| {
+                bounder.run(best, meter).map(|plan| suggestion = plan)
+            };
+            side_by_side(best, meter, |best, meter| improver.run(best, length, meter), bound)?;
+            suggestion.into_iter().for_each(|plan| improver.suggest(plan));
+        } else if !round.is_multiple_of(3) && best.value < NEAR * prover.proven() {
             prover.run(best, turn, 2, meter)?;
         } else {
             side_by_side(

@@ -27,6 +27,8 @@ const PATIENCE: u64 = 30 * TRIVIAL;
 
 pub(super) struct Prover<'a, G: Geometry> {
     goal: Option<f64>,
+    /// The bound from which it climbs. A higher one from another method would be too steep a step.
+    proven: f64,
     limit: f64,
     /// The parts of the search for this limit that are still open: one or two.
     parts: Vec<Part<'a, G>>,
@@ -57,6 +59,7 @@ impl<'a, G: Geometry> Prover<'a, G> {
     pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>, goal: Option<f64>) -> Self {
         let mut prover = Self {
             goal,
+            proven: best.bound,
             limit: 0.0,
             parts: Vec::new(),
             witness: Vec::new(),
@@ -77,6 +80,10 @@ impl<'a, G: Geometry> Prover<'a, G> {
             problem.geometry.scout(&[&best.plan.left_out, known, &best.plan.outlines()].concat());
         prover.parts.push(Part { problem, decider, scout, allowed: 0, owed: 0 });
         prover
+    }
+
+    pub fn proven(&self) -> f64 {
+        self.proven
     }
 
     /// Works for about `turn` units on each of one or two parts.
@@ -124,8 +131,8 @@ impl<'a, G: Geometry> Prover<'a, G> {
     /// Lowers a limit that resists or that a new clustering has beaten. Nothing refuted is lost.
     fn review_limit(&mut self, best: &Best<G::Hull>, meter: &Meter) {
         if self.current > self.patience.min(meter.left().saturating_mul(2)) {
-            if best.bound > 0.0 {
-                self.step = (self.limit / best.bound - 1.0) * RETREAT;
+            if self.proven > 0.0 {
+                self.step = (self.limit / self.proven - 1.0) * RETREAT;
             }
             self.opening = self.limit * RETREAT;
             self.patience = self.current.saturating_mul(2);
@@ -135,12 +142,6 @@ impl<'a, G: Geometry> Prover<'a, G> {
         if limit < self.limit {
             self.limit = limit;
             self.parts.iter_mut().for_each(|part| part.decider.lower_limit(limit));
-        } else if self.limit <= best.bound {
-            // Another method has overtaken this one.
-            (self.limit, self.current) = (limit, 0);
-            self.witness.clear();
-            self.parts.truncate(1);
-            self.parts[0].decider.raise_limit(limit);
         }
     }
 
@@ -152,7 +153,8 @@ impl<'a, G: Geometry> Prover<'a, G> {
             return;
         }
         let witness = std::mem::take(&mut self.witness);
-        best.raise(self.limit * (1.0 - ROUNDING), || witness, meter);
+        self.proven = self.limit * (1.0 - ROUNDING);
+        best.raise(self.proven, || witness, meter);
         let cost = std::mem::take(&mut self.current).max(TRIVIAL);
         let ratio = cost as f64 / std::mem::replace(&mut self.previous, cost) as f64;
         let change = (GROWTH / ratio).sqrt().clamp(STEP_CHANGE.0, STEP_CHANGE.1);
@@ -165,8 +167,8 @@ impl<'a, G: Geometry> Prover<'a, G> {
     fn next_limit(&self, best: &Best<G::Hull>) -> f64 {
         let beyond = |goal: f64| best.target().min(goal * (1.0 + 4.0 * ROUNDING));
         let last = self.goal.map_or(best.target(), beyond).max(f64::MIN_POSITIVE);
-        let next = |steps: f64| best.bound * (1.0 + steps * self.step.max(STEPS.0));
-        match best.bound {
+        let next = |steps: f64| self.proven * (1.0 + steps * self.step.max(STEPS.0));
+        match self.proven {
             0.0 => self.opening.clamp(f64::MIN_POSITIVE, last),
             _ if next(LAST_STEPS) < last => next(1.0),
             _ => last,

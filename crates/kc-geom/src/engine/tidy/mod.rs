@@ -3,6 +3,10 @@
 //! The max objective pins down only the widest cluster. So members move to the nearest centre that
 //! can take them, and the hulls shrink behind them. Then every outlier that fits returns.
 
+mod regroup;
+
+use rayon::prelude::*;
+
 use super::{
     Best, Centres, Geometry, Hull, Id, MARGIN, OUTSIDE, Problem, ROUNDING, label_count, pad,
 };
@@ -39,21 +43,18 @@ fn tighten<G: Geometry>(problem: &Problem<G>, best: &Best<G::Hull>) -> Vec<u32> 
     let width = geometry.point(geometry.site(Id::new(0)), &mut Vec::new()).len();
     let rounds =
         (EFFORT / (geometry.count() * width.isqrt().max(hulls.len() / 4))).clamp(1, MOST_ROUNDS);
-    let outlines = hulls
-        .iter()
-        .zip(0..)
-        .flat_map(|(hull, c)| hull.members().into_iter().map(move |id| (id, c)));
-    let mut centres = Centres::of(problem, hulls.len(), outlines);
-    let mut labels = Vec::new();
-    if rounds < MOST_ROUNDS {
-        // The sample stands in for the rounds that the whole cannot afford.
-        centres = invite(problem, &mut hulls, &centres, None);
-        centres = invite(problem, &mut hulls, &centres, None);
+    let mut centres = Centres::of_outlines(problem, &hulls);
+    for _ in 0..2 {
+        let members = survey(problem, &hulls, &centres, problem.sample(SAMPLE));
+        centres =
+            Centres::of(problem, hulls.len(), members.iter().map(|seen| (seen.id, seen.holder)));
     }
+    if let Some(natural) = regroup::natural(problem, &hulls, &centres, best.value) {
+        (hulls, centres) = natural;
+    }
+    let mut labels = Vec::new();
     for round in 1..=rounds {
-        if round > 1 || rounds == 1 {
-            invite(problem, &mut hulls, &centres, Some(best.value));
-        }
+        invite(problem, &mut hulls, &centres, best.value);
         let next = geometry.label(&hulls, Some(&centres));
         if next == labels || round == rounds {
             return next;
@@ -67,46 +68,66 @@ fn tighten<G: Geometry>(problem: &Problem<G>, best: &Best<G::Hull>) -> Vec<u32> 
     labels
 }
 
-/// Widens clusters, up to `limit`, for members of others that are nearer to their centres.
-///
-/// Returns the centres of the sites that it looked at.
-fn invite<G: Geometry>(
+/// A site, the hull with the nearest centre among those that contain it, and the nearest of all.
+struct Seen {
+    id: Id,
+    holder: usize,
+    nearest: usize,
+    /// Its distance from the latter.
+    distance: f64,
+}
+
+/// Those of the sites that some hull contains.
+fn survey<G: Geometry>(
     problem: &Problem<G>,
-    hulls: &mut [G::Hull],
+    hulls: &[G::Hull],
     centres: &Centres,
-    limit: Option<f64>,
-) -> Centres {
-    let geometry = &problem.geometry;
-    let mut ids: Vec<Id> =
-        problem.sample(SAMPLE).chain(hulls.iter().flat_map(Hull::members)).collect();
-    ids.sort_unstable();
-    ids.dedup();
-    let (mut scratch, mut ranked, mut members, mut wishes) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for id in ids {
-        let site = geometry.site(id);
-        centres.rank(0..hulls.len(), geometry.point(site, &mut scratch), &mut ranked);
-        let Some(&(distance, own)) = ranked.iter().find(|entry| G::contains(&hulls[entry.1], site))
-        else {
-            continue;
-        };
-        members.push((id, own));
-        wishes.extend((ranked[0].0 < distance).then_some((
-            distance - ranked[0].0,
-            site,
-            ranked[0].1,
-        )));
+    ids: impl Iterator<Item = Id>,
+) -> Vec<Seen> {
+    let see = |(scratch, ranked): &mut (Vec<f64>, Vec<(f64, usize)>), id: Id| {
+        let site = problem.geometry.site(id);
+        let point = problem.geometry.point(site, scratch);
+        let (distance, nearest) = centres.nearest(point);
+        let holds = |cluster: &usize| G::contains(&hulls[*cluster], site);
+        let holder = Some(nearest).filter(holds).or_else(|| {
+            centres.rank(0..hulls.len(), point, ranked);
+            ranked.iter().map(|entry| entry.1).find(holds)
+        })?;
+        Some(Seen { id, holder, nearest, distance })
+    };
+    ids.collect::<Vec<_>>()
+        .into_par_iter()
+        .with_min_len(256)
+        .map_init(Default::default, see)
+        .flatten_iter()
+        .collect()
+}
+
+/// Widens clusters, up to `limit`, for members of others that are nearer to their centres.
+fn invite<G: Geometry>(problem: &Problem<G>, hulls: &mut [G::Hull], centres: &Centres, limit: f64) {
+    let mut wishes = survey(
+        problem,
+        hulls,
+        centres,
+        problem.sample(SAMPLE).chain(hulls.iter().flat_map(Hull::members)),
+    );
+    wishes.retain(|seen| seen.holder != seen.nearest);
+    wishes.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    wishes.iter().for_each(|seen| {
+        _ = admit::<G>(&mut hulls[seen.nearest], problem.geometry.site(seen.id), limit)
+    });
+}
+
+/// Adds a site if the hull then stays within `limit`, and says whether it holds the site.
+fn admit<G: Geometry>(hull: &mut G::Hull, site: G::Site, limit: f64) -> bool {
+    if G::contains(hull, site) {
+        return true;
     }
-    wishes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for (_, site, cluster) in wishes {
-        let hull = &mut hulls[cluster];
-        if limit.is_some_and(|limit| {
-            hull.diameter() + G::growth(hull, site) <= limit * (1.0 - ROUNDING)
-        }) {
-            G::insert(hull, site);
-        }
+    let fits = hull.diameter() + G::growth(hull, site) <= limit * (1.0 + ROUNDING);
+    if fits {
+        G::insert(hull, site);
     }
-    Centres::of(problem, hulls.len(), members.into_iter())
+    fits
 }
 
 /// Labels those outside all hulls who can return without raising the value.

@@ -1,0 +1,163 @@
+"""The scikit-learn estimator."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from . import _data, _options
+from ._data import Data
+from ._result import solve
+from ._times import Clock, Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Split series into the clusters with the narrowest bands, and prove it where possible.
+
+    A cluster's band lies between its least and greatest member at each time. Its diameter is the
+    band's mean width. The result depends on neither the order of the rows nor `n_jobs`.
+
+    Parameters
+    ----------
+    n_clusters : int, default=4
+        The number of clusters. It is ignored if `max_diameter` is given.
+    objective : {"max", "sum"}, default="max"
+        Minimise the greatest diameter, for bands of similar width; or their sum, for natural gaps.
+    model : {"curves", "lines"}, default="curves"
+        Take each series as the polyline through its measurements, or as its least-squares line.
+    outliers : int, float or str, default=0
+        Leave out at most this many series, or a share such as 0.01 or "1%". They get the label -1.
+    scale : {"log", "start", "centre", "z"} or None, default=None
+        First take each series' logarithm; subtract its first value or its mean; or standardise it.
+    method : str, default="auto"
+        "auto" searches for a few seconds at most, and "exact" until it has a proof. Lines also have
+        "chain" and "well-separated", and for "max" also "greedy" and "k-center".
+    max_diameter : float or None, default=None
+        Find the fewest clusters that are no wider than this.
+    time_limit : float or None, default=None
+        The seconds for the search, in place of the fixed budget of "auto".
+    n_jobs : int or None, default=None
+        The most threads. None and -1 use every core.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (series,)
+        Each series' cluster, or -1 for an outlier.
+    value_, lower_bound_ : float
+        The objective's value, and what no clustering can get below.
+    optimal_ : bool
+        Whether the two meet, within a relative 1e-9.
+    witness_ : ndarray
+        The rows of some series that alone force the bound.
+    diameters_ : ndarray of shape (clusters,)
+        Each cluster's mean width.
+    cluster_centers_, lower_, upper_ : ndarray of shape (clusters, times[, variables])
+        The members' mean, least and greatest position at the times of X.
+    result_ : Result
+        All of these and more, which prints as a summary.
+
+    Examples
+    --------
+    >>> from kinetic_clustering import KineticClustering
+    >>> X = [[0, 4, 0], [1, 5, 1], [9, 6, 9], [9, 7, 10]]
+    >>> model = KineticClustering(n_clusters=2).fit(X)
+    >>> model.labels_.tolist(), model.value_, model.optimal_
+    ([0, 0, 1, 1], 1.0, True)
+    >>> model.upper_[0].tolist()
+    [1.0, 5.0, 1.0]
+    >>> model.predict([[2, 6, 2]]).tolist(), model.transform([[2, 6, 2]])[0, 0].item()
+    ([0], 1.0)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 4,
+        *,
+        objective: str = "max",
+        model: str = "curves",
+        outliers: int | float | str = 0,
+        scale: str | None = None,
+        method: str = "auto",
+        max_diameter: float | None = None,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.objective = objective
+        self.model = model
+        self.outliers = outliers
+        self.scale = scale
+        self.method = method
+        self.max_diameter = max_diameter
+        self.time_limit = time_limit
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: object = None, times: object = None) -> "KineticClustering":
+        """Cluster the rows of X.
+
+        Parameters
+        ----------
+        X : array of shape (series, times) or (series, times, variables), or wide frame
+            NaN is a gap. A frame's leading columns of text are ids.
+        y : ignored
+        times : array of numbers, dates or durations, optional
+            The times of the columns. The default is a frame's heads if those are times, and
+            otherwise equal steps.
+        """
+        data = _data.wide(X, times, None, None, _options.threads(self.n_jobs))
+        question = _options.question(data.count, self.get_params())
+        self.result_ = result = solve(data, question, [])
+        validate_data(self, X, skip_check_array=True)
+        self.labels_, self.witness_, self.diameters_ = result.labels, result.witness, result.diameters
+        self.value_, self.lower_bound_, self.optimal_ = result.value, result.lower_bound, result.optimal
+        self.cluster_centers_, self.lower_, self.upper_ = result.centers, result.lower, result.upper
+        self._n_features_out = len(result.diameters)
+        self._offsets, self._has_timed_heads = data.times, times is None and data.backend is not None
+        return self
+
+    def predict(self, X: Any, times: object = None) -> NDArray[np.int64]:
+        """Return the cluster that each series would widen least; the nearest centre's in a tie.
+
+        X has the columns of the data that were fitted, unless `times` gives its own.
+        """
+        data = self._read(X, times)
+        with _data.naming(data.name):
+            return self.result_._picture.bands.assign(data.series, _options.threads(self.n_jobs))
+
+    def transform(self, X: Any, times: object = None) -> Floats:
+        """Return how much each series would widen each cluster: 0 inside its band."""
+        data = self._read(X, times)
+        with _data.naming(data.name):
+            excesses = self.result_._picture.bands.excesses(data.series, _options.threads(self.n_jobs))
+        return excesses.reshape(data.count, -1)
+
+    def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
+        """Draw some members inside their bands with matplotlib, and return the axes."""
+        check_is_fitted(self)
+        return self.result_.plot(ax)
+
+    def _read(self, X: Any, times: object) -> Data:
+        check_is_fitted(self)
+        picture, threads = self.result_._picture, _options.threads(self.n_jobs)
+        clock = picture.clock
+        if times is None:
+            is_frame = _data.as_frame(X) is not None
+            if is_frame or np.asarray(X).ndim >= 2:
+                validate_data(self, X, skip_check_array=True, reset=False)
+            if not (is_frame and self._has_timed_heads):
+                times, clock = self._offsets, Clock("numbers", 0)
+        data = _data.wide(X, times, None, clock, threads)
+        if len(data.variables) != len(picture.variables):
+            raise ValueError(f"X has {len(data.variables)} variables, but {len(picture.variables)} were fitted")
+        return data
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.input_tags.three_d_array = True
+        return tags

@@ -1,0 +1,32 @@
+//! The extension module of the Python package `kinetic_clustering`. It converts and calls.
+#![cfg(feature = "python")]
+
+mod bands;
+mod series;
+mod solve;
+mod worker;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{bands::Bands, series::Grid, series::Series, solve::solve, worker::SeriesError};
+
+    /// Runs the `kc` command, and returns its exit status.
+    #[pyfunction]
+    fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| kc_cli::run(arguments))
+    }
+
+    /// The places of the heads that are times, those times, and whether they are dates.
+    #[pyfunction]
+    fn read_heads(heads: Vec<String>) -> PyResult<(Vec<usize>, Vec<f64>, bool)> {
+        let found = kc_cli::read_heads(&heads).map_err(pyo3::exceptions::PyValueError::new_err)?;
+        Ok((found.places, found.times, found.are_dates))
+    }
+}
