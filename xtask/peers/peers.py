@@ -1,6 +1,6 @@
-"""Cluster a table of x0,x1 with a peer method, write the labels, and print the seconds taken.
+"""Cluster a table of lines or curves with a peer method, write the labels, and print the seconds taken.
 
-Usage: peers.py kmeans-STARTS|complete|single FILE K LABELS
+Usage: peers.py kmeans-STARTS|complete|single|read FILE K LABELS
 """
 
 import sys
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster
+from scipy.spatial.distance import pdist
 from sklearn.cluster import KMeans
 
 
@@ -32,7 +33,8 @@ def cluster(method: str, ends: NDArray[np.float64], k: int) -> NDArray[np.int64]
     if method.startswith("kmeans-"):
         starts = int(method.removeprefix("kmeans-"))
         return np.asarray(KMeans(k, n_init=starts, random_state=0).fit(ends).labels_)
-    tree = fastcluster.linkage(pair_distances(ends), method, preserve_input=False)
+    distances = pair_distances(ends) if ends.shape[1] == 2 else pdist(ends, "cityblock")
+    tree = fastcluster.linkage(distances, method, preserve_input=False)
     return np.asarray(fcluster(tree, k, "maxclust"))
 
 
@@ -40,7 +42,11 @@ def main() -> None:
     """Time the reading and the clustering, but not the imports or the writing."""
     method, source, k, target = sys.argv[1:]
     start = time.perf_counter()
-    labels = cluster(method, pd.read_csv(source).to_numpy(), int(k))
+    table = pd.read_csv(source)
+    if method == "read":
+        print(time.perf_counter() - start)
+        return
+    labels = cluster(method, table.select_dtypes("number").to_numpy(), int(k))
     print(time.perf_counter() - start)
     pd.DataFrame({"cluster": labels}).to_csv(target, index=False)
 

@@ -1,4 +1,4 @@
-//! `cargo xtask`: regenerates the fixtures and runs the benchmarks.
+//! `cargo xtask`: regenerates the fixtures, tests the Python package and runs the benchmarks.
 
 mod tasks;
 
@@ -7,7 +7,9 @@ use anyhow::{Result, bail};
 const USAGE: &str = "usage: cargo xtask TASK
   fixtures [--check]   regenerate fixtures/ and the snapshots, or fail if they are stale
   optima               time auto and exact on instances with known optima
-  bench                compare kc with k-means and linkage (needs Python 3)";
+  bench [PART...]      compare kc with k-means, linkage and pandas (needs Python 3); the parts are
+                       curves, groups, tables, python, gaps and lines
+  python               build the Python package, and lint and test it";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -15,7 +17,8 @@ fn main() -> Result<()> {
         ["fixtures"] => tasks::fixtures::run(false),
         ["fixtures", "--check"] => tasks::fixtures::run(true),
         ["optima"] => tasks::optima::run(),
-        ["bench"] => tasks::bench::run(),
+        ["bench", ref parts @ ..] => tasks::bench::run(parts),
+        ["python"] => tasks::python::run(),
         _ => bail!(USAGE),
     }
 }

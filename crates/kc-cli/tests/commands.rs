@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{command, kc};
+use common::{command, json, kc, scratch};
 use serde_json::{Value, json};
 use xtask::oracle::close;
 
@@ -13,18 +13,6 @@ const HOSTILE: &str = r#"(trajectories: [
     (id: "=1+1", x0: 0, v: 1), (id: "'=1+1", x0: 1, v: 1), (id: "<b>&\"x\\", x0: 9, v: 0),
     (id: "a\u{1b}[31m\nb, c", x0: 8, v: 2), (id: " @x", x0: 3, v: 3), (id: "=1+1", x0: 20, v: 0),
 ])"#;
-
-fn json(arguments: &str, stdin: &str) -> Value {
-    let run = kc(&format!("{arguments} --format json"), stdin);
-    assert_eq!(run.status, 0, "{}", run.stderr);
-    serde_json::from_str(&run.stdout).unwrap()
-}
-
-fn scratch() -> (tempfile::TempDir, String) {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().display().to_string();
-    (folder, path)
-}
 
 #[test]
 fn the_fixtures_give_their_known_answers() {
@@ -94,7 +82,7 @@ fn tampering_is_found() {
     ] {
         let mut tampered = result.clone();
         *tampered.pointer_mut(pointer).unwrap() = value;
-        let run = kc(&format!("check {ROAD} - --bound"), &tampered.to_string());
+        let run = kc(&format!("check {ROAD} - --bound"), tampered.to_string());
         assert!(
             run.status == 1 && run.stdout.contains(reason),
             "{pointer}: {}{}",
@@ -110,7 +98,7 @@ fn another_tools_labels_are_scored() {
         ("check fixtures/cases/paper-not-separated.ron -", "cluster;id\nx;0\ny;1\nx;2\nz;4\nz;3\n");
     let report = json(arguments, labels);
     assert_eq!((&report["sum"], &report["well_separated"]), (&json!(5.5), &json!(false)));
-    assert_eq!(kc(arguments, &labels.replace("z;3\n", "")).status, 1);
+    assert_eq!(kc(arguments, labels.replace("z;3\n", "")).status, 1);
 }
 
 #[test]

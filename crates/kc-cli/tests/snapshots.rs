@@ -11,6 +11,7 @@ fn reports() {
         ("max_greedy", "max fixtures/road.ron -k 3 --method greedy"),
         ("max_diameter", "max fixtures/road.ron --max-diameter 400"),
         ("max_range", &format!("max {PATIENTS} -k 1..6")),
+        ("max_curves", "max fixtures/days.csv --curves -k 3 --outliers 2"),
         ("sum_text", &format!("sum {PATIENTS} -k 3")),
         ("sum_json", "sum fixtures/cases/paper-span.ron -k 3 --format json"),
         ("sum_ron", "sum fixtures/cases/paper-span.ron -k 3 --format ron"),

@@ -195,7 +195,13 @@ mod tests {
             };
             let plain: Vec<u32> = lines.iter().zip(0..).map(&mut label_of).collect();
             let mut labels = vec![0; lines.len()];
-            assert_eq!(partition(lines, limit, &mut labels, |_| false).iter().map(|id| id.index() as u32).collect::<Vec<_>>(), expected);
+            assert_eq!(
+                partition(lines, limit, &mut labels, |_| false)
+                    .iter()
+                    .map(|id| id.index() as u32)
+                    .collect::<Vec<_>>(),
+                expected
+            );
             assert!(labels == plain);
         }
     }

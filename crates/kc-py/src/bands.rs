@@ -14,7 +14,7 @@ type Outlines = Vec<[Vec<Point>; 3]>;
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
 #[derive(Clone)]
-#[pyclass(frozen, skip_from_py_object, module = "kinetic_clustering._native")]
+#[pyclass(frozen, module = "kinetic_clustering._native")]
 pub struct Bands {
     pub profiles: Vec<Profile>,
     #[pyo3(get)]

@@ -56,7 +56,11 @@ impl Series {
         variables: usize,
         threads: usize,
     ) -> PyResult<Self> {
-        let (series, times, values) = (table.0.to_vec()?, table.1.to_vec()?, table.2.to_vec()?);
+        let (series, times, values) = (
+            table.0.as_slice()?.to_vec(),
+            table.1.as_slice()?.to_vec(),
+            table.2.as_slice()?.to_vec(),
+        );
         run(py, threads, move |_| Measurements::from_table(count, series, times, variables, values))
             .map(|all| Self(Some(all)))
     }

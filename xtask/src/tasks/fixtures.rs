@@ -11,6 +11,7 @@ use kc_geom::engine::Random;
 use xtask::cases::{self, Case};
 use xtask::workspace_path;
 
+use super::days;
 use super::program::{Kc, cargo, measure};
 
 pub fn run(check: bool) -> Result<()> {
@@ -54,8 +55,11 @@ fn generate() -> Result<BTreeMap<String, String>> {
     fs::write(kc.folder.path().join("patients.csv"), patients()?)?;
     kc.run("generate road -n 60 --seed 3 -o road.ron")?;
     kc.run("max road.ron -k 4 --plot road.svg")?;
-    kc.run("max patients.csv --id patient --value weight -k 3 --plot patients.svg")?;
-    kc.run("max patients.csv --id patient --value weight -k 1..8 --plot patients-k.svg")?;
+    fs::write(kc.folder.path().join("days.csv"), days::known()?)?;
+    fs::write(kc.folder.path().join("days-new.csv"), days::new()?)?;
+    kc.run("max days.csv --curves -k 3 --outliers 2 --plot days.svg")?;
+    kc.run("max days.csv --curves -k 1..6 --outliers 2 --plot days-k.svg")?;
+    kc.run("max patients.csv --value weight --curves --scale start -k 3 --plot patients.svg")?;
     for path in files(kc.folder.path())? {
         wanted.insert(
             path.strip_prefix(&kc.folder)?.display().to_string(),

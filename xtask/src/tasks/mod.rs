@@ -1,11 +1,11 @@
 //! One module for each task, and the runner of programs that they share.
 
 pub mod bench;
+mod days;
 pub mod fixtures;
 pub mod optima;
-mod peers;
 mod program;
-mod targets;
+pub mod python;
 
 /// Prints the head of a Markdown table.
 fn print_head(heads: &[&str]) {

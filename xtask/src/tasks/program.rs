@@ -19,6 +19,10 @@ pub struct Run {
 
 /// Runs a command to a successful end.
 pub fn measure(command: &mut Command) -> Result<Run> {
+    measure_to(command, 0)
+}
+
+fn measure_to(command: &mut Command, status: i32) -> Result<Run> {
     let start = Instant::now();
     let mut child = command
         .stdout(Stdio::piped())
@@ -27,7 +31,7 @@ pub fn measure(command: &mut Command) -> Result<Run> {
     let mut stdout = String::new();
     child.stdout.take().context("no output")?.read_to_string(&mut stdout)?;
     let used = child.wait4()?;
-    ensure!(used.status.success(), "{command:?} failed:\n{stdout}");
+    ensure!(used.status.code() == Some(status), "{command:?} failed:\n{stdout}");
     Ok(Run {
         seconds: start.elapsed().as_secs_f64(),
         megabytes: used.rusage.maxrss as f64 / 1e6,
@@ -111,19 +115,36 @@ impl Kc {
 
     /// Runs in the folder. The arguments are split at spaces.
     pub fn run(&self, arguments: &str) -> Result<Run> {
-        measure(
-            Command::new(&self.path)
-                .args(arguments.split_whitespace())
-                .arg("--quiet")
-                .current_dir(&self.folder),
-        )
+        measure(&mut self.command(arguments))
+    }
+
+    /// The same for a command that must end with an error, which is not shown.
+    pub fn refused(&self, arguments: &str) -> Result<Run> {
+        measure_to(self.command(arguments).stderr(Stdio::null()), 2)
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.path);
+        command.args(arguments.split_whitespace()).arg("--quiet").current_dir(&self.folder);
+        command
     }
 
     /// Generates an instance unless it exists, and returns its name in the folder.
     pub fn instance(&self, family: &str, n: usize) -> Result<String> {
-        let name = format!("{family}-{n}.csv");
+        self.generate(format!("{family}-{n}.csv"), &format!("{family} -n {n}"))
+    }
+
+    /// The same for curves, with four decimals.
+    pub fn curves(&self, family: &str, n: usize, times: usize) -> Result<String> {
+        self.generate(
+            format!("{family}-{n}-{times}.csv"),
+            &format!("{family} -n {n} --times {times} --decimals 4"),
+        )
+    }
+
+    fn generate(&self, name: String, arguments: &str) -> Result<String> {
         if !self.folder.path().join(&name).exists() {
-            self.run(&format!("generate {family} -n {n} -o {name}"))?;
+            self.run(&format!("generate {arguments} -o {name}"))?;
         }
         Ok(name)
     }

@@ -101,8 +101,19 @@ pub(super) fn prepare(
     options: &TableOptions,
     model: ModelOptions,
 ) -> Result<(Prepared, About)> {
-    let Reading { content, ids, lines, k, window, time_name, variables, summary, notes, skipped } =
-        reading;
+    let Reading {
+        content,
+        is_table,
+        ids,
+        lines,
+        k,
+        window,
+        time_name,
+        variables,
+        summary,
+        notes,
+        skipped,
+    } = reading;
     let mut about = About {
         k,
         window,
@@ -114,7 +125,6 @@ pub(super) fn prepare(
         ..About::default()
     };
     let mut places = Places { name, ids, lines };
-    let is_table = !summary.starts_with("RON");
     let prepared = match content {
         Content::Lines(lines) => {
             let ends = lines

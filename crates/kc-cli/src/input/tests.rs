@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use xtask::oracle::close;
 use xtask::samples;
 
+use super::source::limits;
 use super::*;
 
 const LINES: &str = "id,x0,x1\nAna Ré,1200.5,-3\nbus,0.25,7\nvan,4,4\n";
@@ -15,21 +16,37 @@ const RON: &str = r#"(k: 2, duration: 2, trajectories: [
     (id: "Ana Ré", x0: 1200.5, x1: -3), (id: "bus", x0: 0.25, v: 3.375), (id: "van", x0: 4, v: 0),
 ])"#;
 
-fn read(bytes: impl AsRef<[u8]>, options: &str) -> Result<Dataset> {
+/// The lines of a file, and all else that it said.
+struct Read {
+    lines: Vec<Trajectory>,
+    about: About,
+}
+
+fn read_in(bytes: &[u8], options: &str, may_stream: bool) -> Result<Read> {
     #[derive(Parser)]
     struct Line {
         #[command(flatten)]
         options: TableOptions,
     }
     let line = Line::parse_from(["kc"].into_iter().chain(options.split_whitespace()));
-    parse(Source { name: "sample".into(), bytes: bytes.as_ref().to_vec() }, &line.options)
+    let source = Source { name: "sample".into(), bytes: bytes.to_vec() };
+    Ok(match parse(source, &line.options, ModelOptions::default(), may_stream)? {
+        (Prepared::Lines(lines, _), about) => Read { lines, about },
+        (Prepared::Curves(all), about) => {
+            Read { lines: vec![(0.0, 0.0).into(); all.series_count()], about }
+        }
+    })
+}
+
+fn read(bytes: impl AsRef<[u8]>, options: &str) -> Result<Read> {
+    read_in(bytes.as_ref(), options, true)
 }
 
 #[track_caller]
-fn assert_ends(bytes: impl AsRef<[u8]>, options: &str, expected: &[(f64, f64)]) -> Dataset {
+fn assert_ends(bytes: impl AsRef<[u8]>, options: &str, expected: &[(f64, f64)]) -> Read {
     let shown = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let data = read(bytes, options).unwrap_or_else(|error| panic!("{error:#} in\n{shown}"));
-    let found: Vec<(f64, f64)> = data.instance.rows().map(Into::into).collect();
+    let found: Vec<(f64, f64)> = data.lines.iter().map(|&line| line.into()).collect();
     let is_near = |a: f64, b: f64| close(a, b) || b == 0.0 && a.abs() < 1e-12;
     let agree = found.len() == expected.len()
         && found.iter().zip(expected).all(|(a, b)| is_near(a.0, b.0) && is_near(a.1, b.1));
@@ -266,27 +283,77 @@ fn a_workbook_gives_its_one_table() {
 }
 
 #[test]
-fn the_fast_path_equals_the_general_one() {
-    let rows = samples::uniform(20_000);
-    let body: String = rows
-        .rows()
-        .zip(0..)
-        .map(|(line, i)| format!("é{i} ,{},x,{}\r\n", line.x0(), line.x1()))
-        .collect();
-    let text = format!("id,x0,note,v\r\n{body}");
-    let fast = |text: &str| {
-        plain::read("sample", &Pieces::Memory(text.as_bytes()), &TableOptions::default())
+fn reading_in_blocks_equals_reading_whole() {
+    let table = |heads: &str, row: &dyn Fn(usize, Trajectory) -> String| {
+        heads.to_owned()
+            + &samples::uniform(24_000)
+                .rows()
+                .enumerate()
+                .map(|(i, line)| row(i, line))
+                .collect::<String>()
     };
-    let ((lines, about), general) =
-        (fast(&text).unwrap(), read(format!("Title\n{text}"), "").unwrap());
-    assert!(general.instance.rows().eq(lines) && about.ids == general.about.ids);
+    let lines =
+        table("id,x0,note,v\r\n", &|i, line| format!("é{i} ,{},x,{}\r\n", line.x0(), line.x1()));
+    let long = table("Title\nid,time,value\n", &|i, line| {
+        format!("\"s,{}\",2020-01-{:02} 10:00:00.5,{}\n", i % 1000, 1 + i / 1000, line.x0())
+    });
+    let wide = table("name;0;1;5\n", &|i, line| {
+        format!("s{i};{};{};3\n", line.x0(), if i == 20_000 { "NA" } else { "1" })
+    });
+    let columns = table("t,a,b\n", &|i, line| format!("{i},{},{}\n", line.x0(), line.x1()));
+    for (text, is_regular) in [
+        (lines.clone(), true),
+        (long, true),
+        (wide.clone(), true),
+        (columns, true),
+        (format!("{wide}\"two\nlines\";1,5;2;3\n"), false),
+        (format!("{wide}Total;1;2;3\n"), false),
+    ] {
+        let streamed =
+            read_streamed("sample", &Pieces::Memory(text.as_bytes()), &TableOptions::default());
+        assert_eq!(streamed.is_some(), is_regular, "{}", &text[..30]);
+        let [a, b] =
+            [true, false].map(|may_stream| read_in(text.as_bytes(), "", may_stream).unwrap());
+        assert!(a.lines == b.lines && a.about.ids == b.about.ids);
+        assert_eq!((a.about.summary, a.about.notes), (b.about.summary, b.about.notes));
+    }
     for (tail, cause) in [
         ("a,1,x,nan\n", "nan"),
         ("a,1e-999,x,2", "range"),
         ("a,1,x,2,3\n", "cells"),
         ("a,1,x,2e\n", "2e"),
     ] {
-        assert_refused(format!("{text}{tail}"), "", &["line 20002", cause]);
+        let text = format!("{lines}{tail}");
+        assert_refused(&text, "", &["line 24002", cause]);
+        let (pieces, options) = (Pieces::Memory(text.as_bytes()), TableOptions::default());
+        let grid =
+            Grid::streamed("sample", &pieces, |table| layout::sense(table, &options)).unwrap();
+        assert!(
+            series::read(&grid, &options)
+                .is_err_and(|error| error.to_string().contains("line 24002"))
+        );
+    }
+}
+
+#[test]
+fn legacy_encodings_are_detected_and_can_be_named() {
+    for (encoding, name, option) in [
+        (encoding_rs::WINDOWS_1252, "„Fuß“", "cp1252"),
+        (encoding_rs::WINDOWS_1251, "Нижний Новгород", "windows-1251"),
+        (encoding_rs::SHIFT_JIS, "とうきょう都の港区", "shift_jis"),
+    ] {
+        let bytes = encoding.encode(&format!("id,x0,x1\n{name},1,2\n")).0.into_owned();
+        let about = assert_ends(&bytes, "", &[(1.0, 2.0)]).about;
+        assert!(
+            about.ids.unwrap() == [name]
+                && about.notes[0].to_lowercase().contains(&encoding.name().to_lowercase())
+        );
+        assert!(
+            assert_ends(&bytes, &format!("--encoding {option}"), &[(1.0, 2.0)])
+                .about
+                .notes
+                .is_empty()
+        );
     }
 }
 
@@ -300,8 +367,7 @@ fn damage(mut bytes: Vec<u8>, edits: Vec<(prop::sample::Index, usize, &[u8])>) -
 }
 
 fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, &'static [u8])>> {
-    let pieces =
-        ",~;~\t~  ~\n~\r~\"~(~[~]~-~.~:~/~e~9~99999999999~e308~NA~é~−~~q~Z~+~id~<~>~XFD1048577~A0";
+    let pieces = ",~;~\t~  ~\n~\r~\"~(~[~]~-~.~:~/~e~9~99999999999~e308~NA~é~−~~q~Z~+~id~%~ p~W~M~ days~Nov~week~year~=~<~>~XFD1048577~A0";
     let pieces: Vec<&[u8]> =
         pieces.split('~').map(str::as_bytes).chain([&b"\xff"[..], b"\0"]).collect();
     prop::collection::vec(
@@ -310,11 +376,18 @@ fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, &'static [u
     )
 }
 
+const MORE: [&str; 4] = [
+    "id,age,week0,week1,2009/10,Nov-19\na,1,2%,3,4,5\nb,2,:,3 p,4,5\n",
+    "who,year,month,day,time,kg\n,,,,,kg\na,2020,1,31,10:00,1\na,2020,Feb,1,1 days 00:00:00,2\n",
+    "date,a,b\n2020-W53,1,2\n2021-W01,3,-9999\n",
+    "(window: (0, 3), curves: [(id: \"a\", points: [(0, 1, 2), (1, None, 3), (2, 1, 1)])])",
+];
+
 /// An error or a valid instance; a panic fails the test.
 fn assert_survives(bytes: Vec<u8>) {
     match read(bytes, "") {
         Ok(data) => {
-            assert!(data.about.ids.is_none_or(|ids| ids.len() == data.instance.row_count()))
+            assert!(data.about.ids.is_none_or(|ids| ids.len() == data.lines.len()))
         }
         Err(error) => assert!(error.to_string().contains("sample"), "{error}"),
     }
@@ -324,9 +397,9 @@ proptest! {
     #![proptest_config(samples::config(6000))]
 
     #[test]
-    fn damaged_text_never_panics(sample in 0..7usize, edits in edits()) {
+    fn damaged_text_never_panics(sample in 0..11usize, edits in edits()) {
         let dated = [timed(["1/13/20 1:00 pm", "2020-01-14T10:00", "Jan 15, 2020"]), timed(["2020-01-01T00:00:00.5+01:00"; 3])];
-        let text = [LINES, LONG, WIDE, RON, "id   x0  v\na b  1   2\nc    3   4\n", &dated[0], &dated[1]][sample];
+        let text = [LINES, LONG, WIDE, RON, "id   x0  v\na b  1   2\nc    3   4\n", &dated[0], &dated[1], MORE[0], MORE[1], MORE[2], MORE[3]][sample];
         assert_survives(damage(text.into(), edits));
     }
 }

@@ -236,10 +236,10 @@ fn write_fit(data: &Dataset, answer: &Answer, out: &mut impl Write) -> Result<()
         "\nValues, bounds and proofs are for the fitted lines. On the measurements, the {measure} for k = {k} is {}.",
         number(measured)
     )?;
-    if (measured - answer.value()).abs() > MUCH * measured {
+    if (measured - answer.value()).abs() > MUCH * measured || is_far_from_linear(fit) {
         writeln!(
             out,
-            "The two differ much: give --curves to cluster the measurements themselves."
+            "The lines differ much from the measurements: give --curves to cluster the measurements themselves."
         )?;
     }
     let (error, explained) = (digits(fit.rms_error(), 3), 100.0 * fit.r_squared());

@@ -103,8 +103,7 @@ pub fn families<'a>(heads: impl Iterator<Item = (usize, &'a str)>) -> Vec<Family
         }
     }
     // The time may be all that lies between the first digit and the last, or one of the numbers.
-    let splits: [fn(&str) -> Option<[&str; 3]>; 4] =
-        [around_digits, around_last_number, around_first_number, around_month];
+    let splits: [Split; 4] = [around_digits, around_last_number, around_first_number, around_month];
     let mut found = vec![Family { stem: String::new(), members: bare }];
     while let Some(largest) = splits
         .iter()
@@ -124,6 +123,9 @@ pub fn families<'a>(heads: impl Iterator<Item = (usize, &'a str)>) -> Vec<Family
     found.sort_by_key(|family| std::cmp::Reverse(family.members.len()));
     found
 }
+
+/// Finds what comes before a head's time, the time, and what follows it.
+type Split = fn(&str) -> Option<[&str; 3]>;
 
 fn is_digit(c: char) -> bool {
     c.is_ascii_digit()
@@ -158,7 +160,7 @@ fn around_month(head: &str) -> Option<[&str; 3]> {
 /// comes before the time.
 type Member<'a> = (usize, &'a str, Option<f64>, bool);
 
-fn group<'a>(heads: &[(usize, &'a str)], split: fn(&str) -> Option<[&str; 3]>) -> Vec<Family> {
+fn group<'a>(heads: &[(usize, &'a str)], split: Split) -> Vec<Family> {
     let mut groups: BTreeMap<String, (String, Vec<Member<'a>>)> = BTreeMap::new();
     for &(column, head) in heads {
         let Some([prefix, time, suffix]) = split(head).filter(|parts| is_time(parts[1])) else {

@@ -21,6 +21,8 @@ use cells::Cells;
 /// What a file holds, before it becomes an instance.
 pub struct Reading {
     pub content: Content,
+    /// Whether it is a table, whose cells may hold codes, and not an instance.
+    pub is_table: bool,
     /// One for each series.
     pub ids: Option<Vec<String>>,
     /// The line on which each series first appears, where that is known.
@@ -49,6 +51,7 @@ impl Reading {
         let (lines, variables, notes, skipped) = Default::default();
         Self {
             content,
+            is_table: false,
             ids: None,
             lines,
             k: None,
@@ -116,7 +119,7 @@ pub fn read(grid: &Grid, options: &TableOptions) -> Result<Reading> {
         let id = table.cells(row).find(|cell| is_total(cell)).unwrap_or_default().into();
         reading.skipped.push(Skipped { id, reason: "a closing row of totals".into() });
     }
-    Ok(reading)
+    Ok(Reading { is_table: true, ..reading })
 }
 
 /// The number of rows with something missing, and the line of the first.

@@ -123,7 +123,7 @@ fn admit<G: Geometry>(hull: &mut G::Hull, site: G::Site, limit: f64) -> bool {
     if G::contains(hull, site) {
         return true;
     }
-    let fits = hull.diameter() + G::growth(hull, site) <= limit * (1.0 + ROUNDING);
+    let fits = hull.diameter() + G::growth(hull, site) <= limit;
     if fits {
         G::insert(hull, site);
     }

@@ -147,7 +147,7 @@ impl<'a, G: Geometry> Decider<'a, G> {
             } else if let Some(item) = self.most_constrained(&mut work) {
                 self.branch(item);
             } else {
-                return self.plan(meter).map(Some);
+                return Ok(Some(self.plan(meter)));
             }
             work += self.advance();
             meter.spend(work)?;
@@ -237,18 +237,19 @@ impl<'a, G: Geometry> Decider<'a, G> {
     }
 
     /// The current clusters, under the instance's ids.
-    fn plan(&self, meter: &mut Meter) -> Result<Plan<G::Hull>, Stop> {
+    fn plan(&self, meter: &mut Meter) -> Plan<G::Hull> {
         let mut hulls = Vec::with_capacity(self.clusters.len());
         for hull in self.clusters.iter().map(|&frame| &self.frames[frame].hull) {
             let members = hull.members();
-            meter.spend(members.len() * G::costs(hull)[1])?;
+            // A stop here would lose the answer again at every turn, so the next step finds it.
+            let _ = meter.spend(members.len() * G::costs(hull)[1]);
             hulls.push(G::hull(
                 members.iter().map(|item| G::site_of(&self.items[item.index()].probe)),
             ));
         }
         let left_out =
             self.left_out.iter().map(|&frame| self.items[self.frames[frame].item].probe.id());
-        Ok(Plan { hulls, left_out: left_out.collect() })
+        Plan { hulls, left_out: left_out.collect() }
     }
 
     fn restart(&mut self) {

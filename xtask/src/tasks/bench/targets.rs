@@ -6,20 +6,12 @@ use anyhow::Result;
 use kc_geom::TOLERANCE;
 use kc_max::{Method, Options};
 
-use super::bench::{FAMILIES, OURS, Row};
-use super::program::Kc;
-use super::{print_head, verdict};
+use super::lines::{FAMILIES, OURS, Row};
+use super::print_row;
+use crate::tasks::program::Kc;
+use crate::tasks::{print_head, verdict};
 
 const LARGE: usize = 10_000_000;
-
-fn print_row(name: &str, values: &[f64], most: f64) {
-    let cells: Vec<String> = values.iter().map(|value| format!("{value:.2}")).collect();
-    println!(
-        "| {name} | {} | at most {most:.2} | {} |",
-        cells.join(" | "),
-        verdict(values.iter().all(|&value| value <= most))
-    );
-}
 
 pub fn print(kc: &Kc, rows: &[Row]) -> Result<()> {
     let million: Vec<&Row> = rows.iter().filter(|row| row.n == 1_000_000 && row.k == 8).collect();

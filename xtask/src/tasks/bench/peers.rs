@@ -7,7 +7,8 @@ use anyhow::Result;
 use serde::Deserialize;
 use xtask::workspace_path;
 
-use super::program::{Kc, Run, measure};
+use crate::tasks::program::{Kc, Run, measure};
+use crate::tasks::python;
 
 /// Both objectives' values for one clustering.
 #[derive(Clone, Copy, Deserialize)]
@@ -22,18 +23,7 @@ pub struct Peers {
 
 impl Peers {
     pub fn install() -> Result<Self> {
-        let environment = workspace_path("target/bench-venv");
-        let python =
-            environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-        if !python.exists() {
-            measure(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-        }
-        measure(
-            Command::new(&python)
-                .args(["-m", "pip", "install", "--quiet", "-r"])
-                .arg(workspace_path("xtask/peers/requirements.txt")),
-        )?;
-        Ok(Self { python })
+        Ok(Self { python: python::environment("bench-venv", "xtask/peers/requirements.txt")? })
     }
 
     /// The time is the script's own, which leaves out Python's start and the writing of labels.
@@ -48,7 +38,7 @@ impl Peers {
     }
 }
 
-/// Scores the labels of the method's latest run.
+/// Scores the labels of the method's latest run. `file` may be followed by options.
 pub fn score(kc: &Kc, method: &str, file: &str) -> Result<Score> {
     let check = kc.run(&format!("check {file} {method}.csv --format json"))?;
     Ok(serde_json::from_str(&check.stdout)?)

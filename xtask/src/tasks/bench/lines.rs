@@ -1,10 +1,11 @@
-//! Runs `kc` and its peers on the same instances, and prints the comparison as Markdown.
+//! Straight lines: every method beside k-means and linkage.
 
 use anyhow::Result;
 
 use super::peers::{Peers, Score, score};
-use super::program::{Answer, Kc, Run, fastest};
-use super::{print_head, targets};
+use super::targets;
+use crate::tasks::print_head;
+use crate::tasks::program::{Answer, Kc, Run, fastest};
 
 pub const FAMILIES: [&str; 3] = ["uniform", "gauss", "groups"];
 /// Each of our methods, as a head and as arguments.
@@ -35,18 +36,17 @@ impl Row {
     }
 }
 
-pub fn run() -> Result<()> {
-    let (kc, peers) = (Kc::build("release")?, Peers::install()?);
+pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
     let mut rows = Vec::new();
     for family in FAMILIES {
         for n in [1_000, 10_000, 100_000, 1_000_000] {
             for k in [4, 8, 32] {
                 eprintln!("{family}, n = {n}, k = {k}");
-                rows.push(measure_row(&kc, &peers, family, n, k)?);
+                rows.push(measure_row(kc, peers, family, n, k)?);
             }
         }
     }
-    targets::print(&kc, &rows)?;
+    targets::print(kc, &rows)?;
     print_costs(&rows);
     print_values(&rows);
     Ok(())

@@ -1,0 +1,47 @@
+//! Runs `kc` and its peers on the same instances, and prints the comparisons as Markdown.
+
+mod arrays;
+mod curves;
+mod gaps;
+mod lines;
+mod peers;
+mod tables;
+mod targets;
+
+use anyhow::{Result, ensure};
+
+use super::program::Kc;
+use super::verdict;
+use peers::Peers;
+
+type Part = fn(&Kc, &Peers) -> Result<()>;
+
+const PARTS: [(&str, Part); 6] = [
+    ("curves", curves::speed),
+    ("groups", curves::groups),
+    ("tables", tables::run),
+    ("python", arrays::run),
+    ("gaps", gaps::run),
+    ("lines", lines::run),
+];
+
+/// Runs the parts with these names, or all.
+pub fn run(names: &[&str]) -> Result<()> {
+    let known = PARTS.map(|part| part.0);
+    ensure!(names.iter().all(|name| known.contains(name)), "the parts are {}", known.join(", "));
+    let (kc, peers) = (Kc::build("release")?, Peers::install()?);
+    PARTS
+        .iter()
+        .filter(|part| names.is_empty() || names.contains(&part.0))
+        .try_for_each(|part| part.1(&kc, &peers))
+}
+
+/// Prints a measure for each column of a table, and whether all are within a target.
+fn print_row(name: &str, values: &[f64], most: f64) {
+    let cells: Vec<String> = values.iter().map(|value| format!("{value:.2}")).collect();
+    println!(
+        "| {name} | {} | at most {most:.2} | {} |",
+        cells.join(" | "),
+        verdict(values.iter().all(|&value| value <= most))
+    );
+}
