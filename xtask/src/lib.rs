@@ -1,6 +1,7 @@
 //! What the workspace's tests and benchmarks share: brute force, random input and fixtures.
 
 pub mod cases;
+mod curve_tests;
 pub mod curves;
 pub mod oracle;
 pub mod properties;

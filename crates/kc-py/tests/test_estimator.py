@@ -81,7 +81,13 @@ def test_times_are_kept_for_new_series():
 def test_outliers_and_limits():
     stray = np.vstack([X, [[50, 50, 50]]])
     for outliers in [1, "20%", 0.2]:
-        assert KineticClustering(2, outliers=outliers).fit_predict(stray).tolist() == [0, 0, 1, 1, -1]
+        assert KineticClustering(2, outliers=outliers).fit_predict(stray).tolist() == [
+            0,
+            0,
+            1,
+            1,
+            -1,
+        ]
     assert KineticClustering(max_diameter=1).fit(stray).result_.k_lower_bound == 3
 
 

@@ -40,7 +40,9 @@ def test_answers_equal_the_commands(read, options, arguments):
         value = ["--value", "weight"] if columns else []
         output = command(*arguments.split(), FIXTURES / file, *value, "-k", 3, "--format", "json")
         expected = json.loads(output)
-        assert result.ids.tolist() == expected["ids"] and result.labels.tolist() == expected["labels"]
+        assert (
+            result.ids.tolist() == expected["ids"] and result.labels.tolist() == expected["labels"]
+        )
         assert (result.value, result.lower_bound) == (expected["value"], expected["lower_bound"])
         assert result.measured_value == expected.get("measured_value")
         assert type(result.to_frame()) is type(frame)
@@ -48,7 +50,9 @@ def test_answers_equal_the_commands(read, options, arguments):
 
 def test_predict_equals_assign(tmp_path):
     command("max", FIXTURES / "days.csv", "--curves", "-k", 3, "-o", tmp_path / "a.json")
-    expected = pd.read_csv(io.BytesIO(command("assign", FIXTURES / "days-new.csv", tmp_path / "a.json")))
+    expected = pd.read_csv(
+        io.BytesIO(command("assign", FIXTURES / "days-new.csv", tmp_path / "a.json"))
+    )
     model = KineticClustering(3).fit(pd.read_csv(FIXTURES / "days.csv", index_col=0))
     new = pd.read_csv(FIXTURES / "days-new.csv", index_col=0)
     assert model.predict(new).tolist() == expected["cluster"].tolist()
@@ -83,7 +87,9 @@ def test_a_numeric_column_beside_the_times_is_questioned():
 @pytest.mark.parametrize("frame_of", [pd.DataFrame, pl.DataFrame])
 def test_short_series_are_skipped_by_cluster_and_refused_by_fit(frame_of):
     days = [dt.datetime(2020, 1, day) for day in (1, 3, 1, 3, 2)]
-    long = frame_of({"id": list("aabbc"), "lane": [1, 1, 1, 1, 2], "time": days, "value": [0, 0, 1, 3, 9]})
+    long = frame_of(
+        {"id": list("aabbc"), "lane": [1, 1, 1, 1, 2], "time": days, "value": [0, 0, 1, 3, 9]}
+    )
     with pytest.warns(UserWarning, match="'c'"):
         result = cluster(long, 1, id=["id", "lane"])
     assert (result.value, result.skipped) == (2.0, [("c", 2)])
@@ -94,7 +100,9 @@ def test_short_series_are_skipped_by_cluster_and_refused_by_fit(frame_of):
 
 def test_each_variable_gets_a_panel():
     frame = pd.read_csv(FIXTURES / "patients.csv", parse_dates=["date"])
-    result = cluster(frame, 3, id="patient", time="date", value=["weight", "pulse"], outliers=1, time_limit=0.2)
+    result = cluster(
+        frame, 3, id="patient", time="date", value=["weight", "pulse"], outliers=1, time_limit=0.2
+    )
     panels = result.plot()
     assert [panel.get_ylabel() for panel in panels] == ["weight", "pulse"]
     assert len(panels[0].patches) == 3 and result.centers.shape == (3, 6, 2)

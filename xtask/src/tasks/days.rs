@@ -32,7 +32,7 @@ fn table(days: std::ops::Range<usize>, event: impl Fn(usize, usize, f64) -> f64)
     let mut text = format!("date{}\n", (0..24).map(|hour| format!(",{hour}")).collect::<String>());
     for day in days {
         // 2025 began on a Wednesday.
-        let (kind, level) = (&KINDS[[0, 0, 0, 1, 2, 0, 0][day % 7]], 1.0 + noise(0.08));
+        let (kind, level) = (&KINDS[[0, 0, 0, 1, 2, 0, 0][day % 7]], 1.0 + noise(0.03));
         let (month, date) = [(3, 59), (2, 31), (1, 0)]
             .into_iter()
             .find(|start| day >= start.1)

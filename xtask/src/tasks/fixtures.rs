@@ -51,7 +51,7 @@ fn generate() -> Result<BTreeMap<String, String>> {
     for case in cases::all() {
         wanted.insert(format!("cases/{}.ron", case.name), case_file(&case)?);
     }
-    let kc = Kc::build("dev")?;
+    let kc = Kc::for_tests()?;
     fs::write(kc.folder.path().join("patients.csv"), patients()?)?;
     kc.run("generate road -n 60 --seed 3 -o road.ron")?;
     kc.run("max road.ron -k 4 --plot road.svg")?;

@@ -20,7 +20,7 @@ const OPEN: [(&str, &str, usize, usize); 7] = [
 const DIGITS: f64 = 1e-9;
 
 pub fn run() -> Result<()> {
-    let kc = Kc::build("release")?;
+    let kc = Kc::release()?;
     print_head(&[
         "Objective",
         "Family",

@@ -89,23 +89,23 @@ pub struct Kc {
 }
 
 impl Kc {
-    pub fn build(profile: &str) -> Result<Self> {
-        let build = measure(&mut cargo(&[
-            "build",
-            "--quiet",
-            "--bin",
-            "kc",
-            "--message-format",
-            "json-render-diagnostics",
-            "--profile",
-            profile,
-        ]))?;
+    /// The program as users get it.
+    pub fn release() -> Result<Self> {
+        Self::build(&["build", "--release", "--bin", "kc"])
+    }
+
+    /// The program as the tests get it, so that one build serves both.
+    pub fn for_tests() -> Result<Self> {
+        Self::build(&["test", "--no-run", "--workspace", "--test", "snapshots"])
+    }
+
+    fn build(arguments: &[&str]) -> Result<Self> {
+        let json = ["--quiet", "--message-format", "json-render-diagnostics"];
+        let build = measure(cargo(arguments).args(json))?;
         let executable = |line: &str| {
-            Some(
-                serde_json::from_str::<serde_json::Value>(line).ok()?["executable"]
-                    .as_str()?
-                    .into(),
-            )
+            let message = serde_json::from_str::<serde_json::Value>(line).ok()?;
+            let path = message["executable"].as_str()?;
+            (message["target"]["name"] == "kc").then(|| path.into())
         };
         Ok(Self {
             path: build.stdout.lines().find_map(executable).context("cargo built no program")?,

@@ -22,7 +22,7 @@ def cluster(
     times: object = None,
     objective: str = "max",
     model: str = "curves",
-    outliers: int | float | str = 0,
+    outliers: float | str = 0,
     scale: str | None = None,
     method: str = "auto",
     max_diameter: float | None = None,
@@ -74,7 +74,11 @@ def cluster(
     if frame is not None and (is_long or {"time", "value"} <= set(frame.columns)):
         if times is not None:
             raise TypeError("times is for a wide table; a long one has its times in a column")
-        columns = ("id" if id is None else id, "time" if time is None else time, "value" if value is None else value)
+        columns = (
+            "id" if id is None else id,
+            "time" if time is None else time,
+            "value" if value is None else value,
+        )
         found = _data.long(frame, *columns, threads)
     elif is_long:
         raise TypeError("time and value name columns, so they need a frame and not an array")
@@ -100,14 +104,20 @@ def _skip_short(data: Data) -> list[Any]:
     short = data.series.short()
     for row, least, most in short:
         if (least, most) == (0, 2):
-            raise ValueError(f"the series {data.name(row)} has no measurement of one of the variables")
+            raise ValueError(
+                f"the series {data.name(row)} has no measurement of one of the variables"
+            )
     rows = [row for row, _, _ in short]
     if len(rows) == data.count:
         raise ValueError("no series has measurements at two distinct times")
     if not rows:
         return []
-    names = ", ".join(map(data.name, rows[:_MOST_NAMED])) + (", …" if len(rows) > _MOST_NAMED else "")
-    warnings.warn(f"skipped {len(rows)} series with fewer than two distinct times: {names}", stacklevel=3)
+    names = ", ".join(map(data.name, rows[:_MOST_NAMED])) + (
+        ", …" if len(rows) > _MOST_NAMED else ""
+    )
+    warnings.warn(
+        f"skipped {len(rows)} series with fewer than two distinct times: {names}", stacklevel=3
+    )
     ids = np.arange(data.count) if data.ids is None else data.ids
     data.series.skip(rows)
     data.ids, data.count = np.delete(ids, rows), data.count - len(rows)

@@ -53,7 +53,7 @@ def naming(name: Callable[[int], str]) -> Iterator[None]:
 
 def as_frame(data: object) -> Frame | None:
     """Return a pandas, polars or Arrow frame in one form, and None for anything else."""
-    frame = nw.from_native(data, pass_through=True)  # type: ignore[call-overload]
+    frame = nw.from_native(data, pass_through=True)
     if isinstance(frame, nw.LazyFrame):
         raise TypeError("the frame is lazy; collect it first")
     return frame if isinstance(frame, nw.DataFrame) else None
@@ -67,19 +67,25 @@ def wide(data: Any, times: object, ids: Names | None, clock: Clock | None, threa
     if ids is not None:
         raise TypeError("id names columns, so it needs a frame and not an array")
     if np.ma.isMaskedArray(data):
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
     array = check_array(data, allow_nd=True, ensure_all_finite=False, ensure_min_features=2)
     if array.ndim > 3 or array.dtype.kind not in "biuf" or array.size == 0:
         shape = "(series, times) or (series, times, variables)"
-        raise ValueError(f"X must hold real numbers in the shape {shape}, not {array.dtype} {array.shape}")
+        raise ValueError(
+            f"X must hold real numbers in the shape {shape}, not {array.dtype} {array.shape}"
+        )
     cube = array if array.ndim == 3 else array[:, :, np.newaxis]
     axis = np.arange(cube.shape[1]) if times is None else times
-    found = _grid(lambda rows: cube[rows].transpose(0, 2, 1), cube.shape, axis, clock, threads, None)
+    found = _grid(
+        lambda rows: cube[rows].transpose(0, 2, 1), cube.shape, axis, clock, threads, None
+    )
     found.has_variable_axis = array.ndim == 3
     return found
 
 
-def _wide_frame(frame: Frame, times: object, ids: Names | None, clock: Clock | None, threads: int) -> Data:
+def _wide_frame(
+    frame: Frame, times: object, ids: Names | None, clock: Clock | None, threads: int
+) -> Data:
     id_names = [] if ids is None else _listed(frame, ids, "id")
     schema = frame.schema
     numeric = [head for head in frame.columns if head not in id_names and schema[head].is_numeric()]
@@ -87,16 +93,29 @@ def _wide_frame(frame: Frame, times: object, ids: Names | None, clock: Clock | N
         numeric, times = _heads(numeric)
     others = [head for head in frame.columns if head not in set(numeric)]
     if len(numeric) < 2 or len(frame) == 0:
-        raise ValueError(f"a wide frame needs rows and at least two numeric columns, but has {len(numeric)} and the shape {frame.shape}")
+        raise ValueError(
+            f"a wide frame needs rows and at least two numeric columns, but has {len(numeric)} and the shape {frame.shape}"
+        )
     place = frame.columns.index
-    stray = [head for head in others if head not in id_names and place(numeric[0]) < place(head) < place(numeric[-1])]
+    stray = [
+        head
+        for head in others
+        if head not in id_names and place(numeric[0]) < place(head) < place(numeric[-1])
+    ]
     if stray:
         raise TypeError(f"the column {stray[0]!r} is among the measurements, but is not numeric")
     id_names = id_names or [head for head in others if place(head) < place(numeric[0])]
     index = nw.maybe_get_index(frame)
     names = _ids(frame, id_names) if id_names else None if index is None else np.asarray(index)
     values = frame[:, [place(head) for head in numeric]] if others else frame
-    found = _grid(lambda rows: _floats(values[rows]), (len(frame), len(numeric), 1), times, clock, threads, names)
+    found = _grid(
+        lambda rows: _floats(values[rows]),
+        (len(frame), len(numeric), 1),
+        times,
+        clock,
+        threads,
+        names,
+    )
     found.id_names, found.backend = [str(head) for head in id_names] or ["id"], frame.implementation
     return found
 
@@ -111,7 +130,9 @@ def _heads(heads: list[Any]) -> tuple[list[Any], object]:
         return heads, np.arange(len(heads))
     for head in (heads[place] for place in set(range(len(heads))) - set(places)):
         if str(head).lower() not in _ID_HEADS:
-            raise ValueError(f"the head {head!r} is not a time like the others; drop that column, make it the index, or give times")
+            raise ValueError(
+                f"the head {head!r} is not a time like the others; drop that column, make it the index, or give times"
+            )
     return [heads[place] for place in places], times
 
 
@@ -161,27 +182,47 @@ def long(frame: Frame, ids: Names, time: str, value: Names, threads: int) -> Dat
         moments = moments.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
     cells = moments.to_numpy()
     if cells.dtype.kind == "O":
-        cells = np.where(moments.is_null().to_numpy(), None, cells)
+        cells = np.where(moments.is_null().to_numpy(), np.array(None), cells)
     times, clock = _times.offsets(cells, None)
     values = _floats(frame[:, [frame.columns.index(head) for head in variables]])
     values = np.where(np.isnan(times)[:, np.newaxis], np.nan, values)
     with naming(lambda row: repr(names[row])):
         found = Series(len(names), (series, times, np.ravel(values)), len(variables), threads)
     labels = [str(head) for head in variables]
-    return Data(found, len(names), clock, None, labels, len(labels) > 1, names, [str(head) for head in id_names], frame.implementation)
+    return Data(
+        found,
+        len(names),
+        clock,
+        None,
+        labels,
+        len(labels) > 1,
+        names,
+        [str(head) for head in id_names],
+        frame.implementation,
+    )
 
 
 def _factorise(frame: Frame, heads: list[Any]) -> tuple[NDArray[np.uint32], list[int]]:
     """Return each row's series, numbered as they first appear, and each series' first row."""
     if np.logical_and.reduce([frame.get_column(head).is_null().to_numpy() for head in heads]).any():
-        raise ValueError(f"the column {heads[0]!r} has a missing id, but every measurement needs one")
+        raise ValueError(
+            f"the column {heads[0]!r} has a missing id, but every measurement needs one"
+        )
     numbers: dict[object, int] = {}
-    keys = zip(*(frame.get_column(head).to_list() for head in heads), strict=True)
-    if any(frame.get_column(head).null_count() for head in heads):
-        # NaN differs from itself, and would make a series of every row.
-        keys = (tuple(part if part is None or part == part else None for part in key) for key in keys)  # type: ignore[assignment]
-    series = np.fromiter((numbers.setdefault(key, len(numbers)) for key in keys), np.uint32, len(frame))
+    keys = zip(*(_keys(frame, head) for head in heads), strict=True)
+    series = np.fromiter(
+        (numbers.setdefault(key, len(numbers)) for key in keys), np.uint32, len(frame)
+    )
     return series, np.unique(series, return_index=True)[1].tolist()
+
+
+def _keys(frame: Frame, head: Any) -> list[Any]:
+    """Return a column with None for NaN, which differs from itself and would split a series."""
+    column = frame.get_column(head)
+    keys = column.to_list()
+    for row in np.flatnonzero(column.is_null().to_numpy()):
+        keys[row] = None
+    return keys
 
 
 def _ids(frame: Frame, heads: list[Any]) -> NDArray[Any]:
@@ -196,5 +237,7 @@ def _listed(frame: Frame, names: Any, option: str) -> list[Any]:
     heads = list(names) if isinstance(names, list | tuple) else [names]
     for head in heads or [None]:
         if head not in frame.columns:
-            raise ValueError(f"there is no column {head!r} for {option}; the columns are {frame.columns}")
+            raise ValueError(
+                f"there is no column {head!r} for {option}; the columns are {frame.columns}"
+            )
     return heads

@@ -4,7 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _data, _options
@@ -16,7 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):  # type: ignore[misc]
+class KineticClustering(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
     """Split series into the clusters with the narrowest bands, and prove it where possible.
 
     A cluster's band lies between its least and greatest member at each time. Its diameter is the
@@ -80,7 +87,7 @@ class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         *,
         objective: str = "max",
         model: str = "curves",
-        outliers: int | float | str = 0,
+        outliers: float | str = 0,
         scale: str | None = None,
         method: str = "auto",
         max_diameter: float | None = None,
@@ -113,11 +120,22 @@ class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         question = _options.question(data.count, self.get_params())
         self.result_ = result = solve(data, question, [])
         validate_data(self, X, skip_check_array=True)
-        self.labels_, self.witness_, self.diameters_ = result.labels, result.witness, result.diameters
-        self.value_, self.lower_bound_, self.optimal_ = result.value, result.lower_bound, result.optimal
+        self.labels_, self.witness_, self.diameters_ = (
+            result.labels,
+            result.witness,
+            result.diameters,
+        )
+        self.value_, self.lower_bound_, self.optimal_ = (
+            result.value,
+            result.lower_bound,
+            result.optimal,
+        )
         self.cluster_centers_, self.lower_, self.upper_ = result.centers, result.lower, result.upper
         self._n_features_out = len(result.diameters)
-        self._offsets, self._has_timed_heads = data.times, times is None and data.backend is not None
+        self._offsets, self._has_timed_heads = (
+            data.times,
+            times is None and data.backend is not None,
+        )
         return self
 
     def predict(self, X: Any, times: object = None) -> NDArray[np.int64]:
@@ -133,7 +151,9 @@ class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """Return how much each series would widen each cluster: 0 inside its band."""
         data = self._read(X, times)
         with _data.naming(data.name):
-            excesses = self.result_._picture.bands.excesses(data.series, _options.threads(self.n_jobs))
+            excesses = self.result_._picture.bands.excesses(
+                data.series, _options.threads(self.n_jobs)
+            )
         return excesses.reshape(data.count, -1)
 
     def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
@@ -153,7 +173,9 @@ class KineticClustering(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
                 times, clock = self._offsets, Clock("numbers", 0)
         data = _data.wide(X, times, None, clock, threads)
         if len(data.variables) != len(picture.variables):
-            raise ValueError(f"X has {len(data.variables)} variables, but {len(picture.variables)} were fitted")
+            raise ValueError(
+                f"X has {len(data.variables)} variables, but {len(picture.variables)} were fitted"
+            )
         return data
 
     def __sklearn_tags__(self) -> Any:

@@ -1,11 +1,12 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import Self
 
-_Floats = NDArray[np.float64]
-_Outlines = list[list[list[tuple[float, list[float | None]]]]]
+_Floats: TypeAlias = NDArray[np.float64]
+_Outlines: TypeAlias = list[list[list[tuple[float, list[float | None]]]]]
 
 class SeriesError(ValueError): ...
 
@@ -16,12 +17,12 @@ class Series:
         table: tuple[NDArray[np.uint32], _Floats, _Floats],
         variables: int,
         threads: int,
-    ) -> Series: ...
+    ) -> Self: ...
     def short(self) -> list[tuple[int, int, int]]: ...
     def skip(self, rows: Sequence[int]) -> None: ...
 
 class Grid:
-    def __new__(cls, size: int) -> Grid: ...
+    def __new__(cls, size: int) -> Self: ...
     def extend(self, values: _Floats) -> None: ...
     def finish(self, times: Sequence[float], variables: int, threads: int) -> Series: ...
 

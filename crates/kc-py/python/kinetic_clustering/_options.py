@@ -8,7 +8,10 @@ from numbers import Integral, Real
 from typing import Any
 
 _PAPER = ("chain", "well-separated")
-_METHODS = {"max": ("auto", "exact", "greedy", "k-center", *_PAPER), "sum": ("auto", "exact", *_PAPER)}
+_METHODS = {
+    "max": ("auto", "exact", "greedy", "k-center", *_PAPER),
+    "sum": ("auto", "exact", *_PAPER),
+}
 _MOST_THREADS = 1024
 
 
@@ -42,7 +45,9 @@ def question(count: int, options: dict[str, Any]) -> Question:
         objective=objective,
         model=_choice("model", options["model"], ("curves", "lines")),
         outliers=_outliers(options["outliers"], count),
-        scale=scale if scale is None else _choice("scale", scale, ("log", "start", "centre", "center", "z")),
+        scale=scale
+        if scale is None
+        else _choice("scale", scale, ("log", "start", "centre", "center", "z")),
         method=_choice("method", options["method"], _METHODS[objective]),
         max_diameter=limit,
         time_limit=_amount("time_limit", options["time_limit"]),
@@ -55,7 +60,9 @@ def threads(n_jobs: object) -> int:
     if n_jobs is None or (count := _whole("n_jobs", n_jobs)) == -1:
         return 0
     if count == 0:
-        raise ValueError("n_jobs must be None, a number of threads, or negative to spare some cores")
+        raise ValueError(
+            "n_jobs must be None, a number of threads, or negative to spare some cores"
+        )
     return min(count, _MOST_THREADS) if count > 0 else max(1, (os.cpu_count() or 1) + 1 + count)
 
 

@@ -29,23 +29,34 @@ class Picture:
         """Return the times as an axis shows them."""
         start, end = self.bands.window
         offsets = start + shares * (end - start)
-        return self.clock.show(offsets) if self.clock.kind == "dates" else offsets + self.clock.origin
+        return (
+            self.clock.show(offsets) if self.clock.kind == "dates" else offsets + self.clock.origin
+        )
 
 
-def draw(picture: Picture, labels: NDArray[np.int64], diameters: Floats, title: str, ax: Any) -> Any:
+def draw(
+    picture: Picture, labels: NDArray[np.int64], diameters: Floats, title: str, ax: Any
+) -> Any:
     """Draw one panel for each variable, and return the axes, or the array of them."""
     count = len(picture.variables)
     if ax is None:
         try:
             from matplotlib import pyplot
         except ImportError as error:
-            raise ImportError("plot needs matplotlib: pip install 'kinetic-clustering[plot]'") from error
-        ax = pyplot.subplots(count, sharex=True, figsize=(9, 1 + 3.5 * count), layout="constrained")[1]
+            raise ImportError(
+                "plot needs matplotlib: pip install 'kinetic-clustering[plot]'"
+            ) from error
+        ax = pyplot.subplots(
+            count, sharex=True, figsize=(9, 1 + 3.5 * count), layout="constrained"
+        )[1]
     panels = np.ravel(ax)
     if len(panels) != count:
         raise ValueError(f"ax must hold one axes for each of the {count} variables")
     sizes = np.bincount(labels[labels >= 0])
-    names = [f"{index}: {size} series, mean width {diameters[index]:.4g}" for index, size in enumerate(sizes)]
+    names = [
+        f"{index}: {size} series, mean width {diameters[index]:.4g}"
+        for index, size in enumerate(sizes)
+    ]
     for variable, panel in enumerate(panels):
         _draw_panel(picture, variable, names, panel)
     panels[0].set_title(title[0].upper() + title[1:])
@@ -56,7 +67,9 @@ def draw(picture: Picture, labels: NDArray[np.int64], diameters: Floats, title: 
 
 def _draw_panel(picture: Picture, variable: int, names: list[str], panel: Any) -> None:
     def line(points: list[tuple[float, list[float | None]]]) -> tuple[Floats, Floats]:
-        times, positions = np.array([(time, at[variable]) for time, at in points], dtype=float).reshape(-1, 2).T
+        times, positions = (
+            np.array([(time, at[variable]) for time, at in points], dtype=float).reshape(-1, 2).T
+        )
         return times, positions
 
     def stretches(times: Floats, positions: Floats) -> list[Floats]:
@@ -70,15 +83,30 @@ def _draw_panel(picture: Picture, variable: int, names: list[str], panel: Any) -
             panel.fill(picture.times(shares), positions, color=colour, alpha=0.2, linewidth=0)
         shares, positions = line(centre)
         name = names[index] if index < _MOST_IN_LEGEND else None
-        panel.plot(picture.times(shares), positions, color=colour, linewidth=2.5, label=name, zorder=3)
+        panel.plot(
+            picture.times(shares), positions, color=colour, linewidth=2.5, label=name, zorder=3
+        )
     outlier_name: str | None = "outlier"
     for label, points in picture.drawn:
         shares, positions = np.array(points[variable]).T
         if label < 0:
-            panel.plot(picture.times(shares), positions, ":", color="#222222", linewidth=1, label=outlier_name)
+            panel.plot(
+                picture.times(shares),
+                positions,
+                ":",
+                color="#222222",
+                linewidth=1,
+                label=outlier_name,
+            )
             outlier_name = None
         else:
-            panel.plot(picture.times(shares), positions, color=_PALETTE[label % len(_PALETTE)], alpha=0.25, linewidth=0.7)
+            panel.plot(
+                picture.times(shares),
+                positions,
+                color=_PALETTE[label % len(_PALETTE)],
+                alpha=0.25,
+                linewidth=0.7,
+            )
     scale = f", on the scale {picture.scale}" if picture.scale else ""
     panel.set_ylabel(picture.variables[variable] + scale)
     panel.margins(x=0)

@@ -84,10 +84,14 @@ class Result:
 
         For an array that is a pandas frame, or a polars frame if pandas is not installed.
         """
-        backend = self._backend or next(filter(find_spec, ["pandas", "polars"]), None)
+        backend: Any = self._backend or next(filter(find_spec, ["pandas", "polars"]), None)
         if backend is None:
             raise ImportError("to_frame needs pandas or polars")
-        parts = [self.ids.tolist()] if len(self._id_names) == 1 else map(list, zip(*self.ids, strict=True))
+        parts = (
+            [self.ids.tolist()]
+            if len(self._id_names) == 1
+            else map(list, zip(*self.ids, strict=True))
+        )
         columns: dict[str, Any] = dict(zip(self._id_names, parts, strict=True))
         if self.ids.dtype.kind in "Mm":
             columns = {self._id_names[0]: self.ids}
@@ -104,17 +108,31 @@ class Result:
         sizes = np.bincount(self.labels[self.labels >= 0])
         listed = ", ".join(map(str, sizes[:10])) + (", …" if len(sizes) > 10 else "")
         clusters = "1 cluster of size" if len(sizes) == 1 else f"{len(sizes)} clusters of sizes"
-        counts = {"left out as outliers": int((self.labels < 0).sum()), "skipped": len(self.skipped)}
+        counts = {
+            "left out as outliers": int((self.labels < 0).sum()),
+            "skipped": len(self.skipped),
+        }
         rest = "".join(f"; {count} {fate}" for fate, count in counts.items() if count)
-        lines = [f"{len(self.labels)} {self._question.model} in {clusters} {listed}{rest}", self._verdict()]
+        lines = [
+            f"{len(self.labels)} {self._question.model} in {clusters} {listed}{rest}",
+            self._verdict(),
+        ]
         if self.measured_value is not None:
-            lines.append(f"that is for the fitted lines; on the measurements it is {self.measured_value:.8g}")
+            lines.append(
+                f"that is for the fitted lines; on the measurements it is {self.measured_value:.8g}"
+            )
         return "\n".join(lines)
 
     def _verdict(self) -> str:
-        measure = "greatest diameter" if self._question.objective == "max" else "sum of the diameters"
+        measure = (
+            "greatest diameter" if self._question.objective == "max" else "sum of the diameters"
+        )
         scale = f" on the scale {self._question.scale}" if self._question.scale else ""
-        proof = "proven optimal" if self.optimal else f"lower bound {self.lower_bound:.8g} (stopped: {self.stop})"
+        proof = (
+            "proven optimal"
+            if self.optimal
+            else f"lower bound {self.lower_bound:.8g} (stopped: {self.stop})"
+        )
         return f"{measure} {self.value:.8g}{scale}, {proof}"
 
 
@@ -129,7 +147,11 @@ def solve(data: Data, question: Question, skipped: list[Any]) -> Result:
         shares = {point[0] for _, centre, _ in bands.outlines() for point in centre}
         times = start + np.array(sorted(shares)) * (end - start)
     samples = bands.sample(times.tolist()).reshape(-1, 3, len(data.variables), len(times))
-    samples = samples.transpose(1, 0, 3, 2) if data.has_variable_axis else samples[:, :, 0].transpose(1, 0, 2)
+    samples = (
+        samples.transpose(1, 0, 3, 2)
+        if data.has_variable_axis
+        else samples[:, :, 0].transpose(1, 0, 2)
+    )
     lower, centers, upper = map(np.ascontiguousarray, samples)
     picture = _plot.Picture(bands, data.clock, data.variables, question.scale, found.pop("drawn"))
     return Result(

@@ -26,7 +26,7 @@ class Clock:
         if self.kind == "numbers":
             return offsets + self.origin
         since = np.round(offsets * 1e6).astype("timedelta64[us]") + self.origin * _SECOND
-        return since if self.kind == "durations" else np.datetime64(0, "us") + since
+        return np.asarray(since if self.kind == "durations" else np.datetime64(0, "us") + since)
 
 
 def offsets(times: object, clock: Clock | None) -> tuple[Floats, Clock]:

@@ -29,7 +29,7 @@ const PARTS: [(&str, Part); 6] = [
 pub fn run(names: &[&str]) -> Result<()> {
     let known = PARTS.map(|part| part.0);
     ensure!(names.iter().all(|name| known.contains(name)), "the parts are {}", known.join(", "));
-    let (kc, peers) = (Kc::build("release")?, Peers::install()?);
+    let (kc, peers) = (Kc::release()?, Peers::install()?);
     PARTS
         .iter()
         .filter(|part| names.is_empty() || names.contains(&part.0))
