@@ -106,6 +106,9 @@ fn validate(rows: &[Trajectory]) -> Result<(), Error> {
         return Err(Error::TooManyRows);
     }
     let invalid = |p: &Trajectory| [p.x0(), p.x1()].into_iter().find(|&x| !Instance::accepts(x));
+    if rows.par_chunks(1 << 14).all(|chunk| chunk.iter().all(|p| invalid(p).is_none())) {
+        return Ok(());
+    }
     let fault = |(row, p)| invalid(p).map(|value| Error::InvalidPosition { row, value });
-    rows.par_iter().enumerate().find_map_first(fault).map_or(Ok(()), Err)
+    rows.iter().enumerate().find_map(fault).map_or(Ok(()), Err)
 }

@@ -74,22 +74,27 @@ impl Profile {
         };
         let bands: Vec<Band> = clustering.clusters().par_iter().map(band).collect();
         let knots = Knots { times: vec![0.0, 1.0], is_grid: true, variables: 1 };
-        let ends: Vec<[f64; 2]> = instance
-            .indices()
-            .par_iter()
-            .map(|&id| instance.distinct()[id as usize])
-            .map(|line| [line.x0(), line.x1()])
-            .collect();
-        describe(
-            &bands.iter().collect::<Vec<_>>(),
-            clustering.labels(),
-            &knots,
-            instance.indices(),
-            |row, scratch| {
-                scratch.clear();
-                scratch.extend(ends[row]);
-            },
-        )
+        let rows = Rows::new(clustering.labels(), instance.indices())?;
+        // Visiting the trajectories in the rows' order would miss the cache at each.
+        let (mut by_id, mut repeats) =
+            (vec![ClusterId::OUTLIER; instance.distinct().len()], Vec::new());
+        for (&id, &label) in rows.ids.iter().zip(rows.labels) {
+            match std::mem::replace(&mut by_id[id as usize], label) {
+                ClusterId::OUTLIER => {}
+                earlier => repeats.push((earlier, id)),
+            }
+        }
+        let visit = |member: usize, ends: &mut [f64; 2]| {
+            let (label, id) = match by_id.get(member) {
+                Some(&label) => (label, member as u32),
+                None => repeats[member - by_id.len()],
+            };
+            let line = instance.distinct()[id as usize];
+            *ends = [line.x0(), line.x1()];
+            (label, id)
+        };
+        let count = by_id.len() + repeats.len();
+        Ok(describe(&bands.iter().collect::<Vec<_>>(), rows, &knots, count, visit))
     }
 
     /// The profile of each cluster of curves.
@@ -103,15 +108,12 @@ impl Profile {
     ) -> Result<Vec<Self>, Error> {
         let bands: Vec<&Band> =
             clustering.clusters().iter().map(|cluster| cluster.band()).collect();
-        describe(
-            &bands,
-            clustering.labels(),
-            &instance.knots,
-            instance.indices(),
-            |row, scratch| {
-                instance.knots.set_sample(instance.measurements().curve(row), scratch);
-            },
-        )
+        let rows = Rows::new(clustering.labels(), instance.indices())?;
+        let visit = |row: usize, sample: &mut Vec<f64>| {
+            instance.knots.set_sample(instance.measurements().curve(row), sample);
+            (rows.labels[row], rows.ids[row])
+        };
+        Ok(describe(&bands, rows, &instance.knots, rows.ids.len(), visit))
     }
 
     /// The band's lower outline. One of over a thousand pieces may be moved outwards to save some.
@@ -163,31 +165,50 @@ impl Profile {
     }
 }
 
-/// `ids` break ties between rows, and `set_sample` gives a row's positions at the knots.
-fn describe(
-    bands: &[&Band],
-    labels: &[ClusterId],
-    knots: &Knots,
-    ids: &[u32],
-    set_sample: impl Fn(usize, &mut Vec<f64>) + Sync,
-) -> Result<Vec<Profile>, Error> {
-    if labels.len() != ids.len() {
-        return Err(Error::LabelCount { labels: labels.len(), rows: ids.len() });
+/// Each row's cluster and id.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    labels: &'a [ClusterId],
+    ids: &'a [u32],
+}
+
+impl<'a> Rows<'a> {
+    fn new(labels: &'a [ClusterId], ids: &'a [u32]) -> Result<Self, Error> {
+        let error = Error::LabelCount { labels: labels.len(), rows: ids.len() };
+        (labels.len() == ids.len()).then_some(Self { labels, ids }).ok_or(error)
     }
-    let share = labels.len().div_ceil(rayon::current_num_threads()).max(bands.len() * 16);
-    let parts = || {
-        (0..labels.len()).into_par_iter().step_by(share).map(|start| {
-            (start..labels.len().min(start + share))
-                .filter(|&row| labels[row].index() < bands.len())
-        })
-    };
+
+    /// For each cluster, its first row with the given id.
+    fn firsts(self, wanted: &[u32]) -> Vec<Option<usize>> {
+        let mut firsts = vec![None; wanted.len()];
+        for (row, (label, id)) in self.labels.iter().zip(self.ids).enumerate() {
+            if wanted.get(label.index()) == Some(id) {
+                firsts[label.index()].get_or_insert(row);
+            }
+        }
+        firsts
+    }
+}
+
+/// `visit` gives the cluster and the id of one of `count` members, and its positions at the knots.
+fn describe<S: Default + AsRef<[f64]>>(
+    bands: &[&Band],
+    rows: Rows,
+    knots: &Knots,
+    count: usize,
+    visit: impl Fn(usize, &mut S) -> (ClusterId, u32) + Sync,
+) -> Vec<Profile> {
+    let share = count.div_ceil(rayon::current_num_threads()).max(bands.len() * 16).max(1);
+    let parts =
+        || (0..count).into_par_iter().step_by(share).map(|start| start..count.min(start + share));
     let empty: Vec<Sums> =
-        bands.iter().map(|band| Sums::new(band, knots.width(), labels.len())).collect();
-    let sum_part = |rows| {
-        let (mut sums, mut sample) = (empty.clone(), Vec::new());
-        for row in rows {
-            set_sample(row, &mut sample);
-            sums[labels[row].index()].add(&sample);
+        bands.iter().map(|band| Sums::new(band, knots.width(), rows.ids.len())).collect();
+    let sum_part = |members| {
+        let (mut sums, mut sample) = (empty.clone(), S::default());
+        for member in members {
+            if let Some(sums) = sums.get_mut(visit(member, &mut sample).0.index()) {
+                sums.add(sample.as_ref());
+            }
         }
         sums
     };
@@ -196,44 +217,43 @@ fn describe(
     let sums = parts().map(sum_part).reduce_with(merge).unwrap_or_default();
     let centres: Vec<Vec<f64>> = sums.iter().map(Sums::means).collect();
 
-    // Distances are not negative, so they order like their bits.
-    let nearest_in_part = |rows| {
-        let (mut nearest, mut sample) = (vec![(u64::MAX, 0, 0); bands.len()], Vec::new());
-        for row in rows {
-            let cluster = ClusterId::index(labels[row]);
-            set_sample(row, &mut sample);
-            nearest[cluster] = nearest[cluster].min((
-                distance(&centres[cluster], &sample).to_bits(),
-                ids[row],
-                row,
-            ));
+    // Distances are not negative, so they order like their bits. Ids break ties.
+    let nearest_in_part = |members| {
+        let (mut nearest, mut sample) = (vec![(u64::MAX, 0); bands.len()], S::default());
+        for member in members {
+            let (label, id) = visit(member, &mut sample);
+            let Some(centre) = centres.get(label.index()) else { continue };
+            let own = (distance(centre, sample.as_ref()).to_bits(), id);
+            if own < nearest[label.index()] {
+                nearest[label.index()] = own;
+            }
         }
         nearest
     };
     let nearer = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| Ord::min(a, b)).collect();
-    let nearest: Vec<(u64, u32, usize)> =
+    let nearest: Vec<(u64, u32)> =
         parts().map(nearest_in_part).reduce_with(nearer).unwrap_or_default();
+    let representatives = rows.firsts(&nearest.iter().map(|entry| entry.1).collect::<Vec<_>>());
 
     let most =
         if knots.is_grid { MOST_PIECES.max(PIECES_EACH * knots.times.len()) } else { MOST_PIECES };
-    let profile = |((band, centre), nearest): ((&&Band, Vec<f64>), (u64, u32, usize))| {
+    let profile = |((band, centre), representative): ((&&Band, Vec<f64>), Option<usize>)| {
         let (band, outlines) = (band.coarsened(most), knots.outlines(&centre));
         let centre =
             vertices(&outlines.iter().collect::<Vec<_>>(), knots.times[knots.times.len() - 1], 1.0);
-        Profile {
-            lower: band.lower(),
-            upper: band.upper(),
-            centre,
-            representative: Some(nearest.2),
-        }
+        Profile { lower: band.lower(), upper: band.upper(), centre, representative }
     };
-    Ok(bands.par_iter().zip(centres).zip(nearest).map(profile).collect())
+    bands.par_iter().zip(centres).zip(representatives).map(profile).collect()
 }
 
 /// The mean squared difference where both are present; infinite if they never are.
 #[inline]
 fn distance(a: &[f64], b: &[f64]) -> f64 {
-    let squares = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).filter(|square| !square.is_nan());
+    let squares = a[..b.len()]
+        .iter()
+        .zip(b)
+        .map(|(a, b)| (a - b) * (a - b))
+        .filter(|square| !square.is_nan());
     let (sum, count) = squares.fold((0.0, 0), |(sum, count), square| (sum + square, count + 1));
     if count > 0 { sum / f64::from(count) } else { f64::INFINITY }
 }
@@ -260,7 +280,8 @@ impl Sums {
     #[inline]
     fn add(&mut self, sample: &[f64]) {
         let [coarse, fine] = self.rounders;
-        for (sums, &x) in self.parts.iter_mut().zip(sample).filter(|(_, x)| !x.is_nan()) {
+        let parts = &mut self.parts[..sample.len()];
+        for (sums, &x) in parts.iter_mut().zip(sample).filter(|(_, x)| !x.is_nan()) {
             let first = (x + coarse) - coarse;
             *sums = [sums[0] + first, sums[1] + ((x - first + fine) - fine), sums[2] + 1.0];
         }

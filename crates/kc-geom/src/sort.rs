@@ -15,7 +15,7 @@ const OVERSAMPLING: usize = 16;
 
 /// An integer that orders like the position.
 #[inline]
-fn key(position: f64) -> i64 {
+pub(crate) fn key(position: f64) -> i64 {
     let bits = position.to_bits() as i64;
     bits ^ ((bits >> 63) & i64::MAX)
 }

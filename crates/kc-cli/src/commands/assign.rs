@@ -12,7 +12,8 @@ use crate::args::{Assign, Format, Input};
 use crate::input::source::Source;
 use crate::input::{self, About, Prepared, Skipped};
 use crate::output::escape::{counted, number, terminal};
-use crate::output::record::{VERSION, serialize, write_rows};
+use crate::output::record::{VERSION, serialize};
+use crate::output::rows::write_rows;
 use crate::output::text::{meaning, name, skipped_list, write_table};
 
 /// How many series the text report lists.

@@ -109,13 +109,19 @@ fn refuse(name: &str, kind: &str, options: &[(&str, bool)]) -> Result<()> {
 /// Why a trajectory cannot be part of an instance, if it cannot.
 #[inline]
 fn range_fault(line: Trajectory) -> Option<String> {
-    let (end, position) = [("start", line.x0()), ("end", line.x1())]
-        .into_iter()
-        .find(|end| !Instance::accepts(end.1))?;
+    match (Instance::accepts(line.x0()), Instance::accepts(line.x1())) {
+        (true, true) => None,
+        (false, _) => Some(out_of_range("start", line.x0())),
+        (_, false) => Some(out_of_range("end", line.x1())),
+    }
+}
+
+#[cold]
+fn out_of_range(end: &str, position: f64) -> String {
     let (least, most) = (Instance::MIN_MAGNITUDE, Instance::MAX_MAGNITUDE);
-    Some(format!(
+    format!(
         "the {end} position {position:e} is out of range; positions must be 0 or between {least:e} and {most:e} in magnitude"
-    ))
+    )
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use anyhow::Result;
 use kc_geom::{Curve, Measurements, Trajectory};
 
 use super::escape;
+use super::rows::write_lines;
 use crate::args::Format;
 use crate::input::About;
 use crate::input::cell::time::{Kind, Time};
@@ -27,21 +28,22 @@ impl<W: Write> Writer<'_, W> {
         let (about, rows) = (self.about, lines.map(<(f64, f64)>::from).enumerate());
         if self.format == Format::Csv {
             writeln!(self.out, "{}x0,x1", if about.ids.is_some() { "id," } else { "" })?;
-            for (row, (x0, x1)) in rows {
-                let id =
-                    about.ids.as_ref().map(|ids| escape::csv_id(&ids[row], self.to_terminal) + ",");
-                writeln!(self.out, "{}{x0:?},{x1:?}", id.unwrap_or_default())?;
-            }
-            return Ok(());
+            let to_terminal = self.to_terminal;
+            return write_lines(rows, self.out, |(row, (x0, x1)), text| {
+                if let Some(ids) = &about.ids {
+                    write!(text, "{},", escape::csv_id(&ids[*row], to_terminal))?;
+                }
+                Ok(write!(text, "{x0:?},{x1:?}")?)
+            });
         }
         self.open()?;
         if about.window.kind == Kind::Number && about.window.length() != 1.0 {
             writeln!(self.out, "    duration: {:?},", about.window.length())?;
         }
         writeln!(self.out, "    trajectories: [")?;
-        for (row, (x0, x1)) in rows {
-            writeln!(self.out, "        ({}x0: {x0:?}, x1: {x1:?}),", id_field(about, row)?)?;
-        }
+        write_lines(rows, self.out, |(row, (x0, x1)), text| {
+            Ok(write!(text, "        ({}x0: {x0:?}, x1: {x1:?}),", id_field(about, *row)?)?)
+        })?;
         Ok(writeln!(self.out, "    ],\n)")?)
     }
 

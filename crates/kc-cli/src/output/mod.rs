@@ -8,5 +8,6 @@ pub mod outcome;
 pub mod plot;
 pub mod point;
 pub mod record;
+pub mod rows;
 pub mod sink;
 pub mod text;

@@ -4,20 +4,17 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use kc_geom::{Certificate, ClusterId, Fit, Split, Stop, Vertex};
-use rayon::prelude::*;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
 use super::outcome::{Answer, Outcome, extents};
+use super::rows::write_rows;
 use super::{escape, point};
 use crate::args::Format;
-use crate::input::{About, Model, Skipped, ron_options};
+use crate::input::{Model, Skipped, ron_options};
 
 /// The version of the result format.
 pub const VERSION: u32 = 1;
-/// The rows of a table that one task formats, and the tasks whose text is held at once.
-const ROWS_A_TASK: usize = 4096;
-const TASKS_AT_ONCE: usize = 32;
 
 #[derive(Serialize)]
 struct Record<'a> {
@@ -196,35 +193,6 @@ impl Outcome<'_> {
             labels.iter().try_for_each(|labels| write!(line, ",{}", labels[row]))
         })
     }
-}
-
-/// Writes a line of CSV for each row: its id, and then what `cells` adds.
-pub fn write_rows(
-    about: &About,
-    count: usize,
-    to_terminal: bool,
-    out: &mut impl Write,
-    cells: impl Fn(usize, &mut Vec<u8>) -> io::Result<()> + Sync,
-) -> Result<()> {
-    let task = |first: usize| {
-        let mut text = Vec::new();
-        for row in first..count.min(first + ROWS_A_TASK) {
-            match &about.ids {
-                Some(ids) => text.extend(escape::csv(&ids[row], to_terminal).as_bytes()),
-                None => write!(text, "{row}")?,
-            }
-            cells(row, &mut text)?;
-            text.push(b'\n');
-        }
-        Ok(text)
-    };
-    let firsts: Vec<usize> = (0..count).step_by(ROWS_A_TASK).collect();
-    for firsts in firsts.chunks(TASKS_AT_ONCE) {
-        let texts: Vec<Vec<u8>> =
-            firsts.par_iter().map(|&first| task(first)).collect::<io::Result<_>>()?;
-        texts.iter().try_for_each(|text| out.write_all(text))?;
-    }
-    Ok(())
 }
 
 /// Writes JSON on one line, or RON with a line for each field.

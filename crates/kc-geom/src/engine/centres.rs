@@ -59,6 +59,7 @@ impl Centres {
     }
 
     /// The least distance, and the first cluster that has it.
+    #[inline]
     pub fn nearest(&self, point: &[f64]) -> (f64, usize) {
         let distances = self.points.iter().map(|centre| distance(centre, point)).zip(0..);
         distances

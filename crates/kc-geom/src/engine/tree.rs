@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use rayon::prelude::*;
 
 use super::{Bounds, Centres, Id, Meter, OUTSIDE, Site, Stop};
-use crate::{Span, Trajectory};
+use crate::{Span, Trajectory, sort};
 
 const LEAF: usize = 24;
 /// Smaller subtrees are not worth a task of their own.
@@ -56,7 +56,7 @@ impl Tree {
         let height = lines.len().div_ceil(LEAF).next_power_of_two().ilog2();
         let root = Node { index: 0, start: 0, end: lines.len() as u32, height };
         let mut bounds = vec![Bounds::of(lines[0]); (2 << height) - 1];
-        build(root, &mut sites, &mut bounds);
+        build(root, &mut sites, &mut bounds, &mut Scratch::default());
         Self { sites, bounds, root }
     }
 
@@ -248,7 +248,8 @@ impl<'a> Nearby<'a> {
     }
 }
 
-fn build(node: Node, sites: &mut [Site], bounds: &mut [Bounds]) {
+/// The sites of every node stay in their sorted order, so a split by the start moves none.
+fn build(node: Node, sites: &mut [Site], bounds: &mut [Bounds], scratch: &mut Scratch) {
     // A sample picks the axis; the true bounds come up from the leaves.
     let step = if node.height == 0 { 1 } else { sites.len().div_ceil(32) };
     let include = |all: Bounds, site: &Site| all.union(&Bounds::of(site.line));
@@ -258,18 +259,49 @@ fn build(node: Node, sites: &mut [Site], bounds: &mut [Bounds]) {
         return;
     };
     let (middle, extent) = (left.range().len(), sample.high.minus(sample.low));
-    if extent.x >= extent.y {
-        sites.select_nth_unstable_by_key(middle, |site| site.id);
-    } else {
-        sites.select_nth_unstable_by(middle, |a, b| a.line.x1().total_cmp(&b.line.x1()));
+    if extent.x < extent.y {
+        scratch.split_by_end(sites, middle);
     }
     let (low_sites, high_sites) = sites.split_at_mut(middle);
     let (low, high) = bounds[1..].split_at_mut(right.index - left.index);
     if middle > PARALLEL {
-        rayon::join(|| build(left, low_sites, low), || build(right, high_sites, high));
+        *scratch = Scratch::default();
+        rayon::join(
+            || build(left, low_sites, low, scratch),
+            || build(right, high_sites, high, &mut Scratch::default()),
+        );
     } else {
-        build(left, low_sites, low);
-        build(right, high_sites, high);
+        build(left, low_sites, low, scratch);
+        build(right, high_sites, high, scratch);
     }
     bounds[0] = low[0].union(&high[0]);
+}
+
+#[derive(Default)]
+struct Scratch {
+    ends: Vec<i64>,
+    high: Vec<Site>,
+}
+
+impl Scratch {
+    /// Moves the `count` sites with the least ends to the front, and keeps the order in both parts.
+    fn split_by_end(&mut self, sites: &mut [Site], count: usize) {
+        let end = |site: &Site| sort::key(site.line.x1());
+        self.ends.clear();
+        self.ends.extend(sites.iter().map(end));
+        let (below, &mut median, _) = self.ends.select_nth_unstable(count);
+        let mut ties = below.iter().filter(|&&end| end == median).count();
+        self.high.resize(self.high.len().max(sites.len() - count + 1), sites[0]);
+        // Each site is written to both parts, since a branch could not be predicted.
+        let mut low = 0;
+        for next in 0..sites.len() {
+            let site = sites[next];
+            (sites[low], self.high[next - low]) = (site, site);
+            let takes_tie = (end(&site) == median) & (ties > 0);
+            ties -= usize::from(takes_tie);
+            low += usize::from((end(&site) < median) | takes_tie);
+        }
+        let high = &mut sites[count..];
+        high.copy_from_slice(&self.high[..high.len()]);
+    }
 }

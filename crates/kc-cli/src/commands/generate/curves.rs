@@ -12,7 +12,7 @@ use crate::commands::Job;
 use crate::input::About;
 use crate::input::cell::time::Window;
 use crate::input::source::limits;
-use crate::output::record::write_rows;
+use crate::output::rows::write_rows;
 
 const GROUPS: usize = 8;
 /// One curve in this many of `spoiled` is stray.

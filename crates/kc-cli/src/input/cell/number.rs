@@ -46,6 +46,9 @@ pub(super) struct Dress {
 
 /// The cell without one percent or currency sign, and without flags.
 pub(super) fn undressed(cell: &str) -> (Cow<'_, str>, Dress) {
+    if cell.bytes().fold(true, |all, c| all & matches!(c, b'+'..=b'9')) {
+        return (cell.into(), Dress::default());
+    }
     let flagged = cell.rsplit_once(' ').filter(|(_, flags)| are_flags(flags));
     let (cell, is_flagged) =
         (flagged.map_or(cell, |(number, _)| number.trim_end()), flagged.is_some());

@@ -106,16 +106,25 @@ impl Numbers {
     }
 
     /// The number in a cell, or NaN if it is missing, or the end of a sentence about its fault.
-    #[inline]
+    #[inline(always)]
     pub fn measurement(&self, cell: &str) -> Result<f64, &'static str> {
-        let quick =
-            self.has_decimal_point().then(|| fast_float2::parse::<f64, _>(cell).ok()).flatten();
-        let value = match quick {
-            Some(value) if value.is_normal() || cell == "0" || cell == "0.0" => value,
-            _ if self.is_missing(cell) => return Ok(f64::NAN),
-            _ => self.value(cell)?,
-        };
-        Ok(if self.codes.contains(&value) { f64::NAN } else { value })
+        if self.has_decimal_point()
+            && let Ok(value) = fast_float2::parse::<f64, _>(cell)
+            && (value.is_normal() || cell.bytes().all(|c| matches!(c, b'0' | b'.' | b'-')))
+        {
+            return Ok(self.unless_code(value));
+        }
+        self.unusual_measurement(cell)
+    }
+
+    #[inline(never)]
+    fn unusual_measurement(&self, cell: &str) -> Result<f64, &'static str> {
+        if self.is_missing(cell) { Ok(f64::NAN) } else { Ok(self.unless_code(self.value(cell)?)) }
+    }
+
+    #[inline(always)]
+    fn unless_code(&self, value: f64) -> f64 {
+        if !self.codes.is_empty() && self.codes.contains(&value) { f64::NAN } else { value }
     }
 
     pub fn value(&self, cell: &str) -> Result<f64, &'static str> {

@@ -53,7 +53,7 @@ pub(super) fn read(
     })
 }
 
-#[inline]
+#[inline(always)]
 fn line(
     table: &Table,
     row: usize,
@@ -61,22 +61,8 @@ fn line(
     cells: &Cells,
     duration: f64,
 ) -> Result<Trajectory> {
-    let own = table.row(row);
-    let number = |column: usize| match cells.numbers.measurement(own.figure(column)) {
-        Ok(number) if !number.is_nan() => Ok(number),
-        Ok(_) if own.cell(column).is_empty() => {
-            Err(cells.error(table, row, column, "is empty, but every line needs a number here"))
-        }
-        Ok(_) => Err(cells.error(
-            table,
-            row,
-            column,
-            "means \"not measured\", but every line needs a number here",
-        )),
-        Err(fault) => Err(cells.error(table, row, column, fault)),
-    };
-    let is_filled = |column: usize| !cells.numbers.is_missing(own.cell(column));
-    let x0 = number(columns.start)?;
+    let is_filled = |column: usize| !cells.numbers.is_missing(table.cell(row, column));
+    let x0 = number(table, row, columns.start, cells)?;
     let x1 = match (columns.end, columns.velocity) {
         (Some(end), Some(velocity)) if is_filled(end) && is_filled(velocity) => {
             return Err(cells.error(
@@ -86,12 +72,29 @@ fn line(
                 "is a velocity, but both that and an end are given; keep only v or x1",
             ));
         }
-        (Some(end), velocity) if velocity.is_none() || is_filled(end) => number(end)?,
-        (_, velocity) => x0 + number(velocity.unwrap_or(columns.start))? * duration,
+        (Some(end), velocity) if velocity.is_none() || is_filled(end) => {
+            number(table, row, end, cells)?
+        }
+        (_, velocity) => {
+            x0 + number(table, row, velocity.unwrap_or(columns.start), cells)? * duration
+        }
     };
     let line = Trajectory::from_ends(x0, x1);
     match range_fault(line) {
         Some(fault) => bail!("{}: {fault}", table.place(row)),
         None => Ok(line),
     }
+}
+
+#[inline(always)]
+fn number(table: &Table, row: usize, column: usize, cells: &Cells) -> Result<f64> {
+    let fault = match cells.numbers.measurement(table.row(row).figure(column)) {
+        Ok(number) if !number.is_nan() => return Ok(number),
+        Ok(_) if table.cell(row, column).is_empty() => {
+            "is empty, but every line needs a number here"
+        }
+        Ok(_) => "means \"not measured\", but every line needs a number here",
+        Err(fault) => fault,
+    };
+    Err(cells.error(table, row, column, fault))
 }

@@ -1,11 +1,23 @@
 //! Splits text into rows and cells at a known separator.
 //!
 //! The splitter is our own because it must report an unclosed quote, which `csv-core` accepts, and
-//! because text without quotes needs no copy.
+//! because plain cells need no copy.
+
+use std::ops::Range;
 
 use anyhow::{Result, bail};
 
-use super::Table;
+use super::{Table, limits};
+
+/// Makes `table` the rows of a whole text, whose lines end in `\n`.
+pub(super) fn separated_whole(text: &str, separator: char, table: &mut Table) -> Result<()> {
+    if text.len() <= limits::BYTES && mark_cells(text, 0, separator as u8, table)?.is_some() {
+        table.text = text.into();
+        return Ok(());
+    }
+    table.recycle();
+    separated(text, separator, usize::MAX, table)
+}
 
 /// Makes `table` the rows of a piece of a file, from the byte `first`. Returns its number of lines.
 pub(super) fn separated_piece(
@@ -14,27 +26,54 @@ pub(super) fn separated_piece(
     separator: char,
     table: &mut Table,
 ) -> Result<usize> {
-    if text.contains('"') {
-        separated(&text[first..].replace("\r\n", "\n"), separator, usize::MAX, table)?;
-        return Ok(memchr::memchr_iter(b'\n', text.as_bytes()).count());
+    if let Some(lines) = mark_cells(&text, first, separator as u8, table)? {
+        table.text = text;
+        return Ok(lines);
     }
+    table.recycle();
+    separated(&text[first..].replace("\r\n", "\n"), separator, usize::MAX, table)?;
+    Ok(memchr::memchr_iter(b'\n', text.as_bytes()).count())
+}
+
+/// Finds the cells in place, and counts the lines. Gives up on a quote that does more than enclose
+/// a plain cell.
+fn mark_cells(text: &str, first: usize, separator: u8, table: &mut Table) -> Result<Option<usize>> {
+    let bytes = text.as_bytes();
+    let mut quotes_left = memchr::memchr_iter(b'"', bytes).count();
     let (mut start, mut lines) = (first, 0);
-    for (chunk, offset) in text.as_bytes()[first..].chunks(64).zip((first..).step_by(64)) {
-        let mut ends = cell_ends(chunk, separator as u8);
+    for (chunk, offset) in bytes[first..].chunks(64).zip((first..).step_by(64)) {
+        let mut ends = cell_ends(chunk, separator);
         while ends != 0 {
             let end = offset + ends.trailing_zeros() as usize;
-            table.mark_cell(&text, start, end);
-            if text.as_bytes()[end] == b'\n' {
+            if !mark(text, start..end, &mut quotes_left, table) {
+                return Ok(None);
+            }
+            if bytes[end] == b'\n' {
                 lines += 1;
                 table.end_row(lines)?;
             }
             (start, ends) = (end + 1, ends & (ends - 1));
         }
     }
-    table.mark_cell(&text, start, text.len());
+    let is_plain = mark(text, start..text.len(), &mut quotes_left, table);
     table.end_row(lines + 1)?;
-    table.text = text;
-    Ok(lines)
+    Ok((is_plain && quotes_left == 0).then_some(lines))
+}
+
+/// Adds a cell without the quotes that enclose it, unless one opens and does not close.
+#[inline(always)]
+fn mark(text: &str, cell: Range<usize>, quotes_left: &mut usize, table: &mut Table) -> bool {
+    let (before, after) = match &text.as_bytes()[cell.clone()] {
+        [b'"', rest @ ..] => match rest {
+            [.., b'"'] => (1, 1),
+            [.., b'"', b'\r'] => (1, 2),
+            _ => return false,
+        },
+        _ => (0, 0),
+    };
+    *quotes_left -= 2 * before;
+    table.mark_cell(text, cell.start + before, cell.end - after);
+    true
 }
 
 /// A bit for each of up to 64 bytes that ends a cell.
@@ -115,5 +154,34 @@ fn closing_quote(text: &str) -> Option<usize> {
             return Some(quote);
         }
         from = quote + 2;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use xtask::samples;
+
+    use super::*;
+
+    fn rows(table: &Table) -> Vec<(usize, Vec<&str>)> {
+        (0..table.row_count()).map(|row| (table.line(row), table.cells(row).collect())).collect()
+    }
+
+    proptest! {
+        #![proptest_config(samples::config(3000))]
+
+        #[test]
+        fn cells_found_in_place_are_those_that_are_copied(
+            parts in prop::collection::vec(prop::sample::select(vec![
+                ",", ",", ",", "\t", "\n", "\r\n", " ", "1", "é", "\"", "\"a\"", "\" b\"", "\"\"",
+            ]), 0..9),
+            separator in prop::sample::select(vec![',', '\t']),
+        ) {
+            let (text, mut quick, mut slow) = (parts.concat(), Table::default(), Table::default());
+            let copied = separated(&text.replace("\r\n", "\n"), separator, usize::MAX, &mut slow);
+            prop_assert_eq!(separated_piece(text, 0, separator, &mut quick).is_ok(), copied.is_ok());
+            prop_assert_eq!(rows(&quick), rows(&slow));
+        }
     }
 }

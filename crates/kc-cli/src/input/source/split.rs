@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::records::separated;
+use super::records::{separated, separated_whole};
 use super::{Sense, Table, limits, spaces};
 
 /// In order of preference: the later ones also turn up inside cells.
@@ -54,7 +54,7 @@ pub fn split(name: &str, text: &str, sense: impl Fn(&Table) -> Sense) -> Result<
         return aligned(usize::MAX);
     };
     let mut table = Table::new(name, Some(separator));
-    separated(text, separator, usize::MAX, &mut table)?;
+    separated_whole(text, separator, &mut table)?;
     Ok(table)
 }
 

@@ -47,10 +47,11 @@ impl<'a> Row<'a> {
     }
 
     /// The same, but a workbook's own number is spelled so that it has only one reading.
-    #[inline]
+    #[inline(always)]
     pub fn figure(self, column: usize) -> &'a str {
         let Some(&(start, end)) = self.cells.get(column) else { return "" };
-        let is_padded = self.table.padded.binary_search(&((self.first + column) as u32)).is_ok();
+        let (padded, place) = (&self.table.padded, (self.first + column) as u32);
+        let is_padded = !padded.is_empty() && padded.binary_search(&place).is_ok();
         &self.table.text[start as usize..end as usize + usize::from(is_padded)]
     }
 }
@@ -90,18 +91,23 @@ impl Table {
     }
 
     /// Adds a cell that `text`, which will become this table's own, already holds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn mark_cell(&mut self, text: &str, start: usize, end: usize) {
         let is_bare = |byte: u8| byte.is_ascii_graphic();
         let bytes = &text.as_bytes()[start..end];
         if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last())
             && !(is_bare(first) && is_bare(last))
         {
-            let cell = trimmed(&text[start..end]);
-            let start = cell.as_ptr().addr() - text.as_ptr().addr();
-            return self.cells.push((start as u32, (start + cell.len()) as u32));
+            return self.mark_trimmed(text, start, end);
         }
         self.cells.push((start as u32, end as u32));
+    }
+
+    #[inline(never)]
+    fn mark_trimmed(&mut self, text: &str, start: usize, end: usize) {
+        let cell = trimmed(&text[start..end]);
+        let start = cell.as_ptr().addr() - text.as_ptr().addr();
+        self.cells.push((start as u32, (start + cell.len()) as u32));
     }
 
     #[inline]

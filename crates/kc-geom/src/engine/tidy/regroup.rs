@@ -53,8 +53,12 @@ pub(super) fn natural<G: Geometry>(
         (*label != OUTSIDE && *label as usize != wish)
             .then(|| (distance, Id::new(id), wish, std::mem::replace(label, OUTSIDE) as usize))
     };
-    let mut displaced: Vec<_> =
-        labels.par_iter_mut().enumerate().map_init(Vec::new, displace).flatten_iter().collect();
+    let mut displaced: Vec<_> = labels
+        .par_iter_mut()
+        .enumerate()
+        .map_init(Vec::new, displace)
+        .filter_map(|entry| entry)
+        .collect();
     displaced.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut cores = geometry.hulls(&labels);
     cores.resize_with(hulls.len(), Default::default);
