@@ -14,6 +14,9 @@ use crate::bands::Bands;
 use crate::series::{self, Series};
 use crate::worker::run;
 
+/// A member's label, and each of its variables as pairs of time and position.
+type Drawn = (i64, Vec<Vec<(f64, f64)>>);
+
 /// About the most members, and the most outliers, that are kept for a plot.
 const DRAWN: usize = 300;
 
@@ -42,7 +45,7 @@ struct Answer {
     measured_value: Option<f64>,
     profiles: Vec<Profile>,
     /// Some rows' labels, and their points for each variable.
-    drawn: Vec<(i64, Vec<Vec<(f64, f64)>>)>,
+    drawn: Vec<Drawn>,
 }
 
 /// Clusters the series, and returns the fields of the result.

@@ -13,6 +13,10 @@ use crate::{k_center, line};
 
 /// The work after which a proof for k = 32 looks unlikely. Fewer clusters get more.
 const PATIENCE: u64 = 30_000_000;
+/// With at most `FEW` clusters, or if the value is by then within `PROMISING` of its bound, the
+/// complete search does better than weights for about the length of the default budget.
+const FEW: usize = 8;
+const PROMISING: f64 = 1.21;
 /// The diameter at which weights are first tried, as a share of the value.
 const FIRST_LIMIT: f64 = 0.8;
 /// One turn in this many also draws a cover from the weights' clusters.
@@ -112,7 +116,11 @@ impl<'b> Bounder<Lines<'b>> for Bounds<'_> {
         }
         self.turns += 1;
         // The complete search keeps some turns, and gets all once the weights have nothing to add.
-        let is_useful = self.may_weigh && !self.weigher.as_ref().is_some_and(Weigher::is_spent);
+        let is_useful = self.may_weigh
+            && match &self.weigher {
+                Some(weigher) => !weigher.is_spent(),
+                None => spent > Lines::BUDGET || best.k > FEW && best.value > PROMISING * proven,
+            };
         let proof_turns =
             if proven >= best.bound || best.value < NEAR * best.bound { 2 } else { 8 };
         (self.needs_area || is_useful && !self.turns.is_multiple_of(proof_turns))
