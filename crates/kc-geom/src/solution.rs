@@ -32,8 +32,9 @@ pub enum Certificate {
     /// Disjoint groups of rows, one more than there may be outliers, so that one stays whole. The
     /// optimum of each, without outliers, is at least the bound.
     Groups(Vec<Vec<usize>>),
-    /// A weight for each row of the witness. No cluster narrower than the bound holds 1/k of their
-    /// total.
+    /// A weight for each row of the witness. Part the witness where its members are at least the
+    /// bound apart, and divide each part's weight by that of the heaviest cluster narrower than the
+    /// bound. Rounded up, these quotients add up to more than k.
     Weights(Vec<u32>),
 }
 

@@ -8,6 +8,8 @@ use crate::{Error, Instance, Measurements};
 
 /// The curves that bands are first built from, and the factor by which each later pass is longer.
 const FIRST_PASS: usize = 512;
+/// The rows that a pass draws into the cache together.
+const FETCHED: usize = 32;
 const PASS_GROWTH: usize = 6;
 
 /// A validated set of curves, with equal ones merged.
@@ -115,11 +117,17 @@ impl CurveInstance {
     ) -> Vec<(Id, T)> {
         let chunk = |(chunk, indices): (usize, &[u32])| {
             let (mut scratch, mut found) = (Vec::new(), Vec::new());
+            let (mut rows, mut count) = (vec![0; indices.len() + 1], 0);
             for (&id, row) in indices.iter().zip(chunk * FIRST_PASS..) {
-                if ids.contains(&(id as usize)) {
+                rows[count] = row;
+                count += usize::from(ids.contains(&(id as usize)));
+            }
+            for rows in rows[..count].chunks(FETCHED) {
+                self.fetch(rows);
+                for &row in rows {
                     let curve = self.measurements.curve(row);
                     let result = find(row, curve, self.knots.sample(curve, &mut scratch));
-                    found.extend(result.map(|result| (Id::new(id as usize), result)));
+                    found.extend(result.map(|found| (Id::new(self.indices[row] as usize), found)));
                 }
             }
             found
@@ -128,6 +136,19 @@ impl CurveInstance {
         let mut found: Vec<(Id, T)> = chunks.flat_map_iter(chunk).collect();
         found.par_sort_by_key(|entry| entry.0);
         found
+    }
+
+    /// Draws the start of some rows into the cache, all at once. The processor cannot foresee which
+    /// rows a pass takes, and would wait for each in turn.
+    #[inline]
+    fn fetch(&self, rows: &[usize]) {
+        let touch = |&row: &usize| {
+            // One value from each of its first three cache lines, and its last.
+            let values = self.measurements.track(row, 0).values;
+            let bits = |value: Option<&f64>| value.map_or(0, |value| value.to_bits());
+            bits(values.first()) | bits(values.get(8)) | bits(values.get(16)) | bits(values.last())
+        };
+        std::hint::black_box(rows.iter().map(touch).fold(0, |all, bits| all | bits));
     }
 
     /// The band of each of `count` labels. Rows labelled [`OUTSIDE`] are in none.

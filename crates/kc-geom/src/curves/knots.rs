@@ -35,7 +35,7 @@ impl Knots {
     }
 
     /// Each variable's positions at the knots in turn; NaN where the curve is absent.
-    #[inline]
+    #[inline(always)]
     pub fn sample<'a>(&self, curve: Curve<'a>, scratch: &'a mut Vec<f64>) -> &'a [f64] {
         if self.variables == 1 && self.is_whole(curve.track(0)) {
             return curve.track(0).values;

@@ -71,6 +71,11 @@ impl Balance {
         total
     }
 
+    /// The weights as whole numbers, of which `unit` stands for 1.
+    pub fn whole(&self, unit: f32) -> Vec<u32> {
+        self.weights.iter().map(|weight| (weight.min(1.0) * unit).round() as u32).collect()
+    }
+
     /// Takes some steps, and returns the work done.
     pub fn improve(&mut self) -> usize {
         for _ in 0..STEPS {

@@ -9,6 +9,8 @@ use kc_geom::engine::{Meter, Stop};
 use kc_geom::predicates::orientation;
 use rayon::prelude::*;
 
+use super::parts::Parts;
+
 /// Two trajectories that start this many times a distance apart are farther apart than it: 1 + √2.
 const STRETCH: f64 = 2.4143;
 
@@ -26,6 +28,7 @@ pub(super) struct Edges {
     pub points: Vec<Trajectory>,
     pub weights: Vec<u32>,
     pub fans: Vec<Fan>,
+    pub parts: Parts,
     gains: Vec<(usize, Vec<i32>)>,
     /// Every edge shorter than this is known.
     pub reach: f64,
@@ -65,6 +68,7 @@ impl Edges {
         Ok(Self {
             weights: vec![0; points.len()],
             gains: (0..points.len()).map(gains).collect(),
+            parts: Parts::new(&points, reach, count),
             points,
             fans,
             reach,

@@ -1,12 +1,13 @@
 //! A lower bound for many clusters: if no cluster narrower than T holds 1/k of some weights, then
 //! no k such clusters hold them all.
 //!
-//! Any weights on any subset give a valid bound, so only `heaviest` and `edges` have to be right.
+//! Any weights on any subset give a valid bound, so only `heaviest`, `edges` and `parts` must be right.
 //! `thin` picks the subset, `balance` seeks good weights, and `rounds` takes turns between them.
 
 mod balance;
 mod edges;
 mod heaviest;
+mod parts;
 mod rounds;
 #[cfg(test)]
 mod tests;
@@ -26,7 +27,8 @@ const MOST_POINTS: usize = 8000;
 
 /// How many clusters with diameters below `limit` these weighted trajectories need at least.
 ///
-/// That is their total weight over that of the heaviest such cluster, rounded up. So it confirms a
+/// That is their total weight over that of the heaviest such cluster, rounded up for each part that
+/// is at least the limit away from the rest. So it confirms a
 /// [`Certificate::Weights`](crate::Certificate::Weights) in one pass. To be safe from rounding, it
 /// allows clusters up to 0.1% wider than the limit.
 ///
@@ -74,9 +76,7 @@ pub fn clusters_needed(
     let mut most = 2 * weights.iter().copied().max().unwrap_or(1);
     loop {
         match heaviest::search(&edges, reach, most, &mut meter)?.weight() {
-            weight if weight < most => {
-                return Ok(weights.iter().sum::<u32>().div_ceil(weight) as usize);
-            }
+            weight if weight < most => return Ok(edges.parts.totals(&weights).needed(weight)),
             _ if most > MOST_WEIGHT => return Err(too_large()),
             _ => most *= 4,
         }

@@ -6,6 +6,7 @@ use kc_geom::{Span, Trajectory};
 use super::balance::Balance;
 use super::edges::Edges;
 use super::heaviest::{self, Found};
+use super::parts::Totals;
 use super::thin::thin;
 
 /// The most points, which keeps the table of edges within about 100 MB.
@@ -49,7 +50,9 @@ pub(crate) struct Weigher<'a> {
 /// The weights of one round, and what the search found under them.
 struct Round {
     weights: Vec<u32>,
-    total: u32,
+    totals: Totals,
+    /// The same for the weights of the next round.
+    next: Totals,
     found: Found,
     /// Whether the heaviest cluster's weight is known, and not just that it is too great to count.
     is_exact: bool,
@@ -81,7 +84,7 @@ impl<'a> Weigher<'a> {
     /// One round towards a bound on the diameter, which also moves the limit to just above it.
     pub fn raise_bound(&mut self, best: &mut Best, meter: &mut Meter) -> Result<(), Stop> {
         let Some(round) = self.round(meter)? else { return Ok(()) };
-        let share = round.total.div_ceil(best.k as u32) as usize;
+        let share = round.totals.share(best.k) as usize;
         let is_hidden = !round.is_exact && share > round.found.weight() as usize;
         let reached = if is_hidden {
             0.0
@@ -92,8 +95,7 @@ impl<'a> Weigher<'a> {
         let bound = reached * (1.0 - 3.0 * heaviest::error(self.sites.len()));
         best.raise(bound, || self.evidence(&round), meter);
         // What the known clusters allow. A cluster's weight grows about as its diameter squared.
-        let hope =
-            self.limit * f64::from(self.balance.weights.iter().sum::<f32>() / best.k as f32).sqrt();
+        let hope = self.limit * (f64::from(round.next.share(best.k)) / f64::from(self.unit)).sqrt();
         self.note(reached);
         let aim = self.record + AIM * (hope - self.record).max(0.0);
         if self.rounds > 2 && self.record > 0.0 {
@@ -109,8 +111,8 @@ impl<'a> Weigher<'a> {
         let Some(round) = self.round(meter)?.filter(|round| round.is_exact) else {
             return Ok(None);
         };
-        self.note((f64::from(round.total) / f64::from(round.found.weight())).sqrt());
-        Ok(Some((round.total.div_ceil(round.found.weight()) as usize, self.evidence(&round))))
+        self.note((f64::from(round.totals.sum()) / f64::from(round.found.weight())).sqrt());
+        Ok(Some((round.totals.needed(round.found.weight()), self.evidence(&round))))
     }
 
     /// The factor by which the limit of `count` must exceed the diameter that it is to rule out.
@@ -159,12 +161,7 @@ impl<'a> Weigher<'a> {
             Some(edges) => self.edges.insert(edges),
             None => self.edges.insert(Edges::new(points.clone(), SPARE_REACH * self.limit, meter)?),
         };
-        let weights: Vec<u32> = self
-            .balance
-            .weights
-            .iter()
-            .map(|weight| (weight.min(1.0) * self.unit).round() as u32)
-            .collect();
+        let weights = self.balance.whole(self.unit);
         edges.weigh(&weights, meter)?;
         let most = (2.0 * self.unit) as u32;
         let mut found = heaviest::search(edges, self.limit, most, meter)?;
@@ -175,8 +172,10 @@ impl<'a> Weigher<'a> {
         let work =
             self.balance.learn(spans, &points, self.limit * (1.0 + heaviest::error(points.len())));
         meter.spend(work + self.balance.improve())?;
-        let (total, is_exact) = (weights.iter().sum(), found.weight() < most);
-        Ok(Some(Round { weights, total, found, is_exact }).filter(|round| round.total > 0))
+        let totals = edges.parts.totals(&weights);
+        let next = edges.parts.totals(&self.balance.whole(self.unit));
+        let is_exact = found.weight() < most;
+        Ok((totals.sum() > 0).then_some(Round { weights, totals, next, found, is_exact }))
     }
 
     /// Moves to a finer grid, keeping the points that have weight, and to finer weights.

@@ -31,10 +31,19 @@ proptest! {
             let own = found.diameters.get(wanted as usize).map_or(1.0, |&diameter| f64::from(diameter));
             prop_assert!((own - least).abs() <= heaviest::error(lines.len()), "{own} for {least} at {wanted}");
         }
-        let heaviest = sets.iter().filter(|set| set.1 < 1.0).map(|set| set.0).max().unwrap_or(0).max(1);
         let needed = clusters_needed(lines.iter().copied().zip(weights.iter().copied()), limit, &Control::new()).unwrap();
-        prop_assert!(needed <= weights.iter().sum::<u32>().div_ceil(heaviest) as usize);
+        prop_assert!(needed <= 1 || oracle::optimum(lines, Objective::Max, needed - 1) >= limit);
     }
+}
+
+#[test]
+fn parts_that_are_far_apart_are_rounded_up_one_by_one() {
+    let needed = |gap: f64| {
+        let positions = [0.0, 1.0, 2.0].map(|x| [x, x + 2.0 + gap]);
+        let weighted = positions.as_flattened().iter().map(|&x| ((x, x).into(), 1));
+        clusters_needed(weighted, 1.5, &Control::new()).unwrap()
+    };
+    assert_eq!([1.0, 1.499, 1.501].map(needed), [3, 3, 4]);
 }
 
 #[test]

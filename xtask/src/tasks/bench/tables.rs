@@ -28,7 +28,7 @@ pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
     let (mut ratios, mut bytes) = (Vec::new(), Vec::new());
     for (file, measurements) in files {
         let runs = fastest(2, |turn| match turn {
-            0 => kc.run(&format!("convert {file} --format csv")),
+            0 => kc.run(&format!("convert {file} -o lines.csv")),
             _ => peers.run(kc, "read", &file, 1),
         })?;
         ratios.push(runs[0].seconds / runs[1].seconds);

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::number::{Dress, float, is_missing, reading, undressed};
+use super::number::{Dress, float, is_missing, reading, short_decimal, undressed};
 use crate::args::Decimal;
 
 #[derive(Clone, Default)]
@@ -109,8 +109,9 @@ impl Numbers {
     #[inline(always)]
     pub fn measurement(&self, cell: &str) -> Result<f64, &'static str> {
         if self.has_decimal_point()
-            && let Ok(value) = fast_float2::parse::<f64, _>(cell)
-            && (value.is_normal() || cell.bytes().all(|c| matches!(c, b'0' | b'.' | b'-')))
+            && let Some(value) = short_decimal(cell.as_bytes()).or_else(|| {
+                fast_float2::parse::<f64, _>(cell).ok().filter(|value| value.is_normal())
+            })
         {
             return Ok(self.unless_code(value));
         }
