@@ -16,6 +16,8 @@ pub(super) const PASS_ENDS: [usize; 5] = [512, 4096, 32_768, 262_144, usize::MAX
 /// How many of a pass's strays are remembered, and the most in all.
 const REMEMBERED: usize = 64;
 const MEMORY: usize = 8192;
+/// With more values than this, a pass mostly waits for memory.
+const CACHED: usize = 1 << 23;
 /// How many clusters count as near a stray.
 const NEAR: usize = 2;
 
@@ -89,9 +91,10 @@ impl<'a> Scout<'a> {
         }
         let (knots, sieves) = (&curves.instance.knots, curves.sieves(bands));
         let sampling = if knots.is_grid { 10 + knots.width() / 2 } else { 5 * knots.width() };
+        let fetching = if curves.count() * knots.width() > CACHED { 2 * knots.width() } else { 0 };
         meter.spend(
             curves.indices().len()
-                + ids.len() * (sampling + bands.len() * knots.width() / 6)
+                + ids.len() * (fetching + sampling + bands.len() * knots.width() / 6)
                 + 8 * test_cost,
         )?;
         let mut found = curves.instance.scan(ids, |_, curve, sample| {
