@@ -8,9 +8,9 @@ use crate::{Error, Instance, Measurements};
 
 /// The curves that bands are first built from, and the factor by which each later pass is longer.
 const FIRST_PASS: usize = 512;
+const PASS_GROWTH: usize = 6;
 /// The rows that a pass draws into the cache together.
 const FETCHED: usize = 32;
-const PASS_GROWTH: usize = 6;
 
 /// A validated set of curves, with equal ones merged.
 ///

@@ -77,7 +77,7 @@ pub fn float(plain: &[u8]) -> Option<f64> {
     (number.is_finite() && (number != 0.0 || !has_digits())).then_some(number)
 }
 
-/// A number such as `-12.345` of at most 15 characters, in half the time of a general parser.
+/// A number such as `-12.345` of at most 15 characters, which needs no general parser.
 ///
 /// Its digits and their power of ten are both exact floats, so the quotient is rounded rightly.
 #[inline(always)]
