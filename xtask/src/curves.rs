@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::Random;
 use kc_geom::{
     Certificate, Curve, CurveInstance, Instance, Measured, Measurements, Objective, Solution,
 };
+use kc_search::Random;
 use proptest::prelude::*;
 
 use crate::oracle;

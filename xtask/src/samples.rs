@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::Random;
 use kc_geom::{Instance, Trajectory};
+use kc_search::Random;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 

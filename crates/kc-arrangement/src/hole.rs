@@ -1,7 +1,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use kc_geom::engine::{gap_at_crossing, meeting_time};
+use kc_geom::internal::{gap_at_crossing, meeting_time};
 use kc_geom::predicates::side_of_crossing;
 use kc_geom::{Cluster, Clustering, Point, Trajectory};
 

@@ -1,5 +1,5 @@
-use kc_geom::engine::Meter;
 use kc_geom::{Clustering, Error, Span};
+use kc_search::Meter;
 
 use crate::engine::Cuts;
 

@@ -5,7 +5,7 @@ mod common;
 use std::fmt::Write;
 
 use common::kc;
-use kc_geom::engine::Random;
+use kc_search::Random;
 use proptest::prelude::*;
 use xtask::samples;
 

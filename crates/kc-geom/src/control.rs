@@ -19,10 +19,10 @@ use std::time::Duration;
 /// ```
 #[derive(Clone, Default)]
 pub struct Control {
-    pub(crate) time_limit: Option<Duration>,
-    pub(crate) work_limit: Option<u64>,
-    pub(crate) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
-    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    time_limit: Option<Duration>,
+    work_limit: Option<u64>,
+    cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
 impl Control {
@@ -67,6 +67,29 @@ impl Control {
     }
 }
 
+/// For the meter of the searches. Not part of the stable API.
+#[doc(hidden)]
+impl Control {
+    /// The limits on time and on work.
+    pub fn limits(&self) -> (Option<Duration>, Option<u64>) {
+        (self.time_limit, self.work_limit)
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(|cancelled| cancelled())
+    }
+
+    pub fn report(&self, k: usize, value: f64, lower_bound: f64) {
+        if let Some(report) = &self.progress {
+            report(Progress { k, value, lower_bound });
+        }
+    }
+
+    pub fn silence(&mut self) {
+        self.progress = None;
+    }
+}
+
 impl fmt::Debug for Control {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Control")
@@ -79,9 +102,9 @@ impl fmt::Debug for Control {
 /// The state of a running search.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Progress {
-    pub(crate) k: usize,
-    pub(crate) value: f64,
-    pub(crate) lower_bound: f64,
+    k: usize,
+    value: f64,
+    lower_bound: f64,
 }
 
 impl Progress {

@@ -1,4 +1,4 @@
-use crate::Instance;
+use crate::{Instance, Stop};
 
 /// Why an instance could not be built or solved.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -115,4 +115,17 @@ pub enum Error {
     /// A method that has no partial answer was cancelled or ran out of time.
     #[error("stopped before the method had an answer; auto and exact can stop at any time")]
     Interrupted,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn too_many_outliers(outliers: usize, rows: usize) -> Self {
+        Self::TooManyOutliers { outliers, rows }
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(_: Stop) -> Self {
+        Self::Interrupted
+    }
 }

@@ -13,33 +13,35 @@
 //! | Describe clusters, and place new series | [`Profile`], [`Classifier`] |
 //! | Limit, cancel or watch a solver | [`Control`] |
 
-mod classifier;
-mod clustering;
+mod answer;
 mod control;
 mod curves;
-#[doc(hidden)]
-pub mod engine;
-mod envelope;
 mod error;
-mod instance;
+mod id;
+mod lines;
 mod measurements;
-pub mod predicates;
-mod profile;
-mod solution;
-mod sort;
-mod span;
-mod trajectory;
 
-pub use classifier::{Assignment, Classifier};
-pub use clustering::{Cluster, ClusterId, Clustering, Measured, Objective};
+pub use answer::{
+    Assignment, Certificate, Classifier, ClusterId, Clustering, Measured, Objective, Profile,
+    Solution, Split, TOLERANCE,
+};
 pub use control::{Control, Progress, Stop};
 pub use curves::{
     Band, Curve, CurveCluster, CurveClustering, CurveInstance, CurveSolution, Vertex,
 };
 pub use error::Error;
-pub use instance::Instance;
+use id::{Id, OUTSIDE, label_count};
+pub use lines::{Cluster, Instance, Point, Span, Trajectory, predicates};
 pub use measurements::{Fit, Measurements, Scale};
-pub use profile::Profile;
-pub use solution::{Certificate, Solution, Split, TOLERANCE};
-pub use span::Span;
-pub use trajectory::{Point, Trajectory};
+
+/// The geometry that only the other crates of this project need. It is not part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::answer::{Centres, distance};
+    pub use crate::curves::{Cells, Knots, Means, Sieve, excess};
+    pub use crate::id::{Id, OUTSIDE, label_count};
+    pub use crate::lines::{
+        Bounds, Site, gap_at_crossing, is_one_dimensional, meeting_time, position_key, sites,
+        spans_of,
+    };
+}

@@ -1,7 +1,7 @@
 //! Bands, scales, profiles and new series, against their definitions.
 
-use kc_geom::engine::{Batch, Curves, Geometry, Id, OUTSIDE};
 use kc_geom::{Band, Classifier, Curve, CurveInstance, Error, Measurements, Profile, Scale};
+use kc_search::{Batch, Curves, Geometry, Id, OUTSIDE};
 use proptest::prelude::*;
 use xtask::curves::{self, close};
 use xtask::samples;

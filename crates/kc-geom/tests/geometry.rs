@@ -1,7 +1,7 @@
 //! Spans, instances and clusterings against brute force.
 
-use kc_geom::engine::{Meter, Tree, sites, spans_of};
 use kc_geom::{Clustering, Error, Instance, Objective, Span, Trajectory};
+use kc_search::{Meter, Tree, sites, spans_of};
 use proptest::prelude::*;
 use xtask::oracle::{self, close};
 use xtask::{cases, samples};

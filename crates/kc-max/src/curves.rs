@@ -17,12 +17,10 @@
 
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::{Curves, Problem, as_curves, check_range, solve_each};
-use kc_geom::{CurveCluster, CurveInstance, CurveSolution, Error, Objective};
+use kc_geom::{CurveCluster, CurveInstance, CurveSolution, Error};
+use kc_search::{Curves, Solver, as_curves, only};
 
-use crate::search::Searcher;
-use crate::solve::start;
-use crate::{Fewest, Method, Options, fewest};
+use crate::{Fewest, Options, fewest};
 
 /// Splits curves into min(k, distinct curves) clusters, minimising the greatest diameter.
 ///
@@ -35,7 +33,7 @@ pub fn solve(
     k: usize,
     options: &Options,
 ) -> Result<CurveSolution, Error> {
-    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+    only(options.solve_curves(instance, k..=k))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -48,17 +46,7 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<CurveSolution>, Error> {
-    check_method(options)?;
-    if let Some(lines) = instance.as_lines() {
-        let solutions = crate::solve_range(&lines, ks, options)?;
-        return Ok(solutions.into_iter().map(|solution| as_curves(solution, instance)).collect());
-    }
-    check_range(&ks)?;
-    let meter = start::<Curves>(options, 1)?;
-    let problem = Problem::new(Curves::new(instance), Objective::Max, options.outliers)?;
-    problem.geometry.check_size(*ks.start(), *ks.end())?;
-    let mut searcher = Searcher::new(&problem, options.epsilon);
-    solve_each(ks, &meter, |k, meter| searcher.solve(k, meter))
+    options.solve_curves(instance, ks)
 }
 
 /// Finds as few clusters as it can with diameters of at most `max_diameter`.
@@ -71,17 +59,12 @@ pub fn fewest_clusters(
     max_diameter: f64,
     options: &Options,
 ) -> Result<Fewest<CurveCluster>, Error> {
-    check_method(options)?;
+    options.require_search(Error::NeedsLines)?;
     let Some(lines) = instance.as_lines() else {
-        let problem = Problem::new(Curves::new(instance), Objective::Max, options.outliers)?;
+        let problem = options.problem(Curves::new(instance))?;
         return fewest::find(&problem, max_diameter, options);
     };
     let Fewest { solution, necessary, witness, certificate, stop } =
         crate::fewest_clusters(&lines, max_diameter, options)?;
     Ok(Fewest { solution: as_curves(solution, instance), necessary, witness, certificate, stop })
-}
-
-fn check_method(options: &Options) -> Result<(), Error> {
-    let is_search = matches!(options.method, Method::Auto | Method::Exact);
-    is_search.then_some(()).ok_or(Error::NeedsLines(options.method.name()))
 }

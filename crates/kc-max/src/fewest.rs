@@ -1,12 +1,12 @@
 //! The fewest clusters that are no wider than a limit.
 
-use kc_geom::engine::{Best, Evidence, Geometry, Hull, Lines, Meter, Problem, Stop};
 use kc_geom::{Certificate, Cluster, Error, Instance, Objective, Solution, TOLERANCE};
+use kc_search::{Best, Evidence, Geometry, Hull, Lines, Meter, Problem, Solver, Stop};
 
+use crate::Options;
 use crate::greedy::check_diameter;
 use crate::search::{Domain, Searcher};
 use crate::solve::start;
-use crate::{Method, Options};
 
 /// The share of the work or time that goes to the count. The rest narrows the clusters found.
 const COUNTING: f64 = 0.75;
@@ -68,11 +68,7 @@ pub fn fewest_clusters(
     max_diameter: f64,
     options: &Options,
 ) -> Result<Fewest, Error> {
-    find(
-        &Problem::new(Lines::new(instance), Objective::Max, options.outliers)?,
-        max_diameter,
-        options,
-    )
+    find(&options.problem(Lines::new(instance))?, max_diameter, options)
 }
 
 pub(crate) fn find<G: Domain>(
@@ -81,9 +77,7 @@ pub(crate) fn find<G: Domain>(
     options: &Options,
 ) -> Result<Fewest<G::Cluster>, Error> {
     check_diameter(max_diameter)?;
-    if !matches!(options.method, Method::Auto | Method::Exact) {
-        return Err(Error::UnsupportedMethod(options.method.name()));
-    }
+    options.require_search(Error::UnsupportedMethod)?;
     let mut meter = start::<G>(options, usize::MAX)?;
     let mut searcher = Searcher::new(problem, options.epsilon);
     let mut count = Count::new(problem, max_diameter * (1.0 + TOLERANCE / 2.0), &mut meter);
@@ -98,7 +92,7 @@ pub(crate) fn find<G: Domain>(
     if let Some(best) = count.best {
         searcher.suggest(best.plan);
     }
-    let budget = if options.control.has_time_limit() { u64::MAX } else { G::BUDGET };
+    let budget = if options.settings.control.has_time_limit() { u64::MAX } else { G::BUDGET };
     let solution = searcher.solve(k, &mut meter.part(budget))?;
     let stop = stop.or(Some(Stop::Size)).filter(|_| necessary < k);
     Ok(Fewest { solution, necessary, witness, certificate, stop })

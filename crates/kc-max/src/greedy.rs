@@ -3,8 +3,8 @@
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use kc_geom::engine::{self, Id, Meter, ROUNDING, spans_of};
 use kc_geom::{Clustering, Error, Instance, Objective, Span, Trajectory};
+use kc_search::{Id, Meter, ROUNDING, first_rows, spans_of};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -60,8 +60,8 @@ pub fn greedy_partition(instance: &Instance, limit: f64) -> Result<GreedyPartiti
     let mut labels = vec![0; instance.distinct().len()];
     let seeds = partition(instance.distinct(), limit, &mut labels, |_| false);
     Ok(GreedyPartition {
-        clustering: engine::clustering(instance, &labels),
-        certificate: engine::first_rows(instance, &seeds),
+        clustering: Clustering::from_distinct(instance, &labels),
+        certificate: first_rows(instance, &seeds),
     })
 }
 

@@ -1,7 +1,7 @@
 //! The paper's reduction to k-center, with farthest-first centres.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Id, Meter, ROUNDING};
+use kc_search::{Id, Meter, ROUNDING};
 use multiversion::multiversion;
 use rayon::prelude::*;
 

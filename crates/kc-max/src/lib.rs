@@ -28,5 +28,5 @@ pub use weights::clusters_needed;
 struct Answer {
     labels: Vec<u32>,
     bound: f64,
-    witness: Vec<kc_geom::engine::Id>,
+    witness: Vec<kc_search::Id>,
 }

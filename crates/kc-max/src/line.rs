@@ -1,7 +1,7 @@
 //! The classical one-dimensional problem, where a cluster is a run of the sorted trajectories.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Id, ROUNDING, pad};
+use kc_search::{Id, ROUNDING, pad};
 
 use crate::Answer;
 

@@ -1,6 +1,4 @@
-use std::fmt;
-
-use kc_geom::Control;
+use kc_search::Settings;
 
 /// How to minimise the greatest diameter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,62 +35,29 @@ impl Method {
     }
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
 /// The method and its settings.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) epsilon: f64,
-    pub(crate) outliers: usize,
-    pub(crate) control: Control,
+    pub(crate) settings: Settings,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, epsilon: 0.01, outliers: 0, control: Control::new() }
+        Self { method: Method::Auto, epsilon: 0.01, settings: Settings::default() }
     }
 }
 
+kc_search::shared_options!();
+
 impl Options {
-    /// [`Method::Auto`], with ε = 0.01 and no limits or hooks.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Chooses the method.
-    #[must_use]
-    pub fn with_method(mut self, method: Method) -> Self {
-        self.method = method;
-        self
-    }
-
-    /// Sets the ε of [`Method::Greedy`], which `Auto` and `Exact` also start from.
+    /// Sets the ε of [`Method::Greedy`], which `Auto` and `Exact` also start from. It is 0.01 by
+    /// default.
     #[must_use]
     pub fn with_epsilon(mut self, epsilon: f64) -> Self {
         self.epsilon = epsilon;
-        self
-    }
-
-    /// Lets `Auto` and `Exact` leave out at most this many rows, chosen to lower the value most.
-    ///
-    /// Equal rows count one by one. Those left out get the label
-    /// [`ClusterId::OUTLIER`](crate::ClusterId::OUTLIER).
-    #[must_use]
-    pub fn with_outliers(mut self, outliers: usize) -> Self {
-        self.outliers = outliers;
-        self
-    }
-
-    /// Sets the limits and hooks.
-    #[must_use]
-    pub fn with_control(mut self, control: Control) -> Self {
-        self.control = control;
         self
     }
 }

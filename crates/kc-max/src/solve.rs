@@ -1,8 +1,9 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::search::MANY;
-use kc_geom::engine::{Lines, Meter, Problem, check_range, solve_each};
-use kc_geom::{Error, Instance, Objective, Solution};
+use kc_geom::{CurveSolution, Error, Instance, Objective, Solution};
+use kc_search::{
+    Approach, Curves, Lines, MANY, Meter, Problem, Settings, Solver, only, solve_each,
+};
 
 use crate::search::{Domain, Searcher};
 use crate::{Answer, Method, Options, chain, greedy, k_center, well_separated};
@@ -21,7 +22,7 @@ const THIRDS: [u64; 3] = [3, 4, 12];
 /// allow outliers. `Chain` and `WellSeparated` also fail if the instance is too large for them, or
 /// if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
-    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+    only(options.solve_lines(instance, k..=k))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -34,37 +35,63 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
-    check_range(&ks)?;
-    let meter = start::<Lines>(options, *ks.start())?;
-    let (lines, problem) = (
-        instance.distinct(),
-        Problem::new(Lines::new(instance), Objective::Max, options.outliers)?,
-    );
-    if matches!(options.method, Method::Auto | Method::Exact) {
-        let mut searcher = Searcher::new(&problem, options.epsilon);
-        return solve_each(ks, &meter, |k, meter| searcher.solve(k, meter));
+    options.solve_lines(instance, ks)
+}
+
+impl Solver for Options {
+    const OBJECTIVE: Objective = Objective::Max;
+
+    fn settings(&self) -> &Settings {
+        &self.settings
     }
-    if options.outliers > 0 {
-        return Err(Error::NoOutliers(options.method.name()));
-    }
-    let chains = (options.method == Method::Chain)
-        .then(|| chain::table(instance, *ks.end(), &meter))
-        .transpose()?;
-    solve_each(ks, &meter, |k, meter| {
-        if let Some(solution) = problem.forced(k) {
-            return solution;
+
+    fn approach(&self) -> Approach {
+        match self.method {
+            Method::Auto => Approach::Auto,
+            Method::Exact => Approach::Exact,
+            method => Approach::Paper(method.name()),
         }
-        let centres = |meter: &Meter| k_center::solve(lines, k, meter);
-        let answer = match (options.method, &chains) {
-            (_, Some(chains)) => Answer { labels: chains.labels(k), ..centres(meter) },
-            (Method::WellSeparated, _) => {
-                Answer { labels: well_separated::solve(instance, k, meter)?, ..centres(meter) }
+    }
+
+    fn curves(
+        &self,
+        problem: &Problem<Curves>,
+        ks: RangeInclusive<usize>,
+    ) -> Result<Vec<CurveSolution>, Error> {
+        let mut searcher = Searcher::new(problem, self.epsilon);
+        solve_each(ks, &start::<Curves>(self, 1)?, |k, meter| searcher.solve(k, meter))
+    }
+
+    fn lines(
+        &self,
+        problem: &Problem<Lines>,
+        ks: RangeInclusive<usize>,
+    ) -> Result<Vec<Solution>, Error> {
+        let meter = start::<Lines>(self, *ks.start())?;
+        let (instance, lines) = (problem.geometry.instance, problem.geometry.all());
+        if matches!(self.method, Method::Auto | Method::Exact) {
+            let mut searcher = Searcher::new(problem, self.epsilon);
+            return solve_each(ks, &meter, |k, meter| searcher.solve(k, meter));
+        }
+        let chains = (self.method == Method::Chain)
+            .then(|| chain::table(instance, *ks.end(), &meter))
+            .transpose()?;
+        solve_each(ks, &meter, |k, meter| {
+            if let Some(solution) = problem.forced(k) {
+                return solution;
             }
-            (Method::KCenter, _) => centres(meter),
-            _ => greedy::solve(lines, k, options.epsilon, centres(meter), meter),
-        };
-        problem.solution(k, &answer.labels, answer.bound, &answer.witness.into())
-    })
+            let centres = |meter: &Meter| k_center::solve(lines, k, meter);
+            let answer = match (self.method, &chains) {
+                (_, Some(chains)) => Answer { labels: chains.labels(k), ..centres(meter) },
+                (Method::WellSeparated, _) => {
+                    Answer { labels: well_separated::solve(instance, k, meter)?, ..centres(meter) }
+                }
+                (Method::KCenter, _) => centres(meter),
+                _ => greedy::solve(lines, k, self.epsilon, centres(meter), meter),
+            };
+            problem.solution(k, &answer.labels, answer.bound, &answer.witness.into())
+        })
+    }
 }
 
 /// Checks the options and starts the clock.
@@ -74,5 +101,5 @@ pub(crate) fn start<G: Domain>(options: &Options, k: usize) -> Result<Meter, Err
     }
     let budget =
         G::BUDGET / 3 * if k > MANY { THIRDS[2] } else { THIRDS[usize::from(k > MANY / 4)] };
-    Ok(Meter::new(&options.control, (options.method == Method::Auto).then_some(budget)))
+    Ok(options.meter(budget))
 }

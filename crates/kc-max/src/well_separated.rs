@@ -1,8 +1,8 @@
 //! The best well-separated clustering for the max objective.
 
 use kc_arrangement::engine::{Outlook, best_refinement};
-use kc_geom::engine::Meter;
 use kc_geom::{Error, Instance, Objective};
+use kc_search::Meter;
 
 pub(crate) fn solve(instance: &Instance, k: usize, meter: &mut Meter) -> Result<Vec<u32>, Error> {
     best_refinement(instance, k, Objective::Max, floor, meter)

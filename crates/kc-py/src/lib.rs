@@ -23,10 +23,11 @@ mod _native {
         py.detach(|| kc_cli::run(arguments))
     }
 
-    /// The places of the heads that are times, those times, and whether they are dates.
+    /// The places of the texts that are times, with those times, and whether they are dates.
     #[pyfunction]
-    fn read_heads(heads: Vec<String>) -> PyResult<(Vec<usize>, Vec<f64>, bool)> {
-        let found = kc_cli::read_heads(&heads).map_err(pyo3::exceptions::PyValueError::new_err)?;
-        Ok((found.places, found.times, found.are_dates))
+    fn times_among(texts: Vec<String>) -> PyResult<(Vec<(usize, f64)>, bool)> {
+        kc_table::internal::times_among(&texts).map_err(|(place, fault)| {
+            pyo3::exceptions::PyValueError::new_err(format!("\"{}\" {fault}", texts[place]))
+        })
     }
 }

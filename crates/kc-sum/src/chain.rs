@@ -1,8 +1,8 @@
 //! The best chain for the sum objective.
 
 use kc_arrangement::engine::Chains;
-use kc_geom::engine::{Evidence, Lines, Meter, Problem};
 use kc_geom::{Error, Instance, Solution};
+use kc_search::{Evidence, Lines, Meter, Problem};
 
 use crate::well_separated;
 

@@ -13,10 +13,10 @@
 
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::{Curves, Problem, as_curves, check_range};
-use kc_geom::{CurveInstance, CurveSolution, Error, Objective};
+use kc_geom::{CurveInstance, CurveSolution, Error};
+use kc_search::{Solver, only};
 
-use crate::{Method, Options, general};
+use crate::Options;
 
 /// Splits curves into min(k, distinct curves) clusters, minimising the sum of the diameters.
 ///
@@ -29,7 +29,7 @@ pub fn solve(
     k: usize,
     options: &Options,
 ) -> Result<CurveSolution, Error> {
-    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+    only(options.solve_curves(instance, k..=k))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -42,15 +42,5 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<CurveSolution>, Error> {
-    if !matches!(options.method, Method::Auto | Method::Exact) {
-        return Err(Error::NeedsLines(options.method.name()));
-    }
-    if let Some(lines) = instance.as_lines() {
-        let solutions = crate::solve_range(&lines, ks, options)?;
-        return Ok(solutions.into_iter().map(|solution| as_curves(solution, instance)).collect());
-    }
-    check_range(&ks)?;
-    let problem = Problem::new(Curves::new(instance), Objective::Sum, options.outliers)?;
-    problem.geometry.check_size(*ks.start(), *ks.end())?;
-    general::solve_range(&problem, ks, options)
+    options.solve_curves(instance, ks)
 }

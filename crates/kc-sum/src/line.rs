@@ -1,7 +1,7 @@
 //! The classical one-dimensional problem: cut the k − 1 widest gaps.
 
-use kc_geom::engine::{Id, Lines, Problem, ROUNDING};
 use kc_geom::{Error, Solution};
+use kc_search::{Id, Lines, Problem, ROUNDING};
 
 /// The optimum, for k from 2 up to but not including the number of distinct trajectories.
 pub(crate) fn solve(problem: &Problem<Lines>, k: usize) -> Result<Solution, Error> {

@@ -1,6 +1,4 @@
-use std::fmt;
-
-use kc_geom::Control;
+use kc_search::Settings;
 
 /// How to minimise the sum of the diameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,48 +33,12 @@ impl Method {
     }
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
 /// The method and its settings.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
     pub(crate) method: Method,
-    pub(crate) outliers: usize,
-    pub(crate) control: Control,
+    pub(crate) settings: Settings,
 }
 
-impl Options {
-    /// [`Method::Auto`], with no limits or hooks.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Chooses the method.
-    #[must_use]
-    pub fn with_method(mut self, method: Method) -> Self {
-        self.method = method;
-        self
-    }
-
-    /// Lets `Auto` and `Exact` leave out at most this many rows, chosen to lower the value most.
-    ///
-    /// Equal rows count one by one. Those left out get the label
-    /// [`ClusterId::OUTLIER`](crate::ClusterId::OUTLIER).
-    #[must_use]
-    pub fn with_outliers(mut self, outliers: usize) -> Self {
-        self.outliers = outliers;
-        self
-    }
-
-    /// Sets the limits and hooks.
-    #[must_use]
-    pub fn with_control(mut self, control: Control) -> Self {
-        self.control = control;
-        self
-    }
-}
+kc_search::shared_options!();

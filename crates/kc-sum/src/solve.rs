@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::{Lines, Meter, Problem, check_range, solve_each};
-use kc_geom::{Error, Instance, Objective, Solution};
+use kc_geom::{CurveSolution, Error, Instance, Objective, Solution};
+use kc_search::{Approach, Curves, Lines, Problem, Settings, Solver, only, solve_each};
 
 use crate::search::Searcher;
 use crate::{Method, Options, chain, general, splits, well_separated};
@@ -18,7 +18,7 @@ const BUDGET: u64 = 2_000_000_000;
 /// If k is 0, or the outliers would leave no trajectory. `Chain` and `WellSeparated` allow no
 /// outliers, and also fail if the instance is too large for them, or if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
-    solve_range(instance, k..=k, options)?.pop().ok_or(Error::InvalidK)
+    only(options.solve_lines(instance, k..=k))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -31,28 +31,55 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
-    check_range(&ks)?;
-    let problem = Problem::new(Lines::new(instance), Objective::Sum, options.outliers)?;
-    if options.outliers > 0 {
-        return match options.method {
-            Method::Auto | Method::Exact => general::solve_range(&problem, ks, options),
-            method => Err(Error::NoOutliers(method.name())),
-        };
+    options.solve_lines(instance, ks)
+}
+
+impl Solver for Options {
+    const OBJECTIVE: Objective = Objective::Sum;
+
+    fn settings(&self) -> &Settings {
+        &self.settings
     }
-    let meter = Meter::new(&options.control, (options.method == Method::Auto).then_some(BUDGET));
-    let chains = (options.method == Method::Chain)
-        .then(|| chain::table(instance, *ks.end(), &meter))
-        .transpose()?;
-    let mut searcher = Searcher::new(&problem);
-    solve_each(ks, &meter, |k, meter| {
-        let solution = match (problem.forced(k), &chains) {
-            (Some(solution), _) => solution,
-            (None, Some(chains)) => chain::solution(&problem, k, chains),
-            _ if options.method == Method::WellSeparated => {
-                well_separated::solve(&problem, k, meter)
-            }
-            _ => searcher.solve(k, meter),
-        };
-        Ok(splits::attach(solution?, meter))
-    })
+
+    fn approach(&self) -> Approach {
+        match self.method {
+            Method::Auto => Approach::Auto,
+            Method::Exact => Approach::Exact,
+            method => Approach::Paper(method.name()),
+        }
+    }
+
+    fn curves(
+        &self,
+        problem: &Problem<Curves>,
+        ks: RangeInclusive<usize>,
+    ) -> Result<Vec<CurveSolution>, Error> {
+        general::solve_range(problem, ks, self)
+    }
+
+    fn lines(
+        &self,
+        problem: &Problem<Lines>,
+        ks: RangeInclusive<usize>,
+    ) -> Result<Vec<Solution>, Error> {
+        if problem.outliers > 0 {
+            return general::solve_range(problem, ks, self);
+        }
+        let (instance, meter) = (problem.geometry.instance, self.meter(BUDGET));
+        let chains = (self.method == Method::Chain)
+            .then(|| chain::table(instance, *ks.end(), &meter))
+            .transpose()?;
+        let mut searcher = Searcher::new(problem);
+        solve_each(ks, &meter, |k, meter| {
+            let solution = match (problem.forced(k), &chains) {
+                (Some(solution), _) => solution,
+                (None, Some(chains)) => chain::solution(problem, k, chains),
+                _ if self.method == Method::WellSeparated => {
+                    well_separated::solve(problem, k, meter)
+                }
+                _ => searcher.solve(k, meter),
+            };
+            Ok(splits::attach(solution?, meter))
+        })
+    }
 }

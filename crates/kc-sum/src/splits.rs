@@ -1,8 +1,8 @@
 //! Finds a good sequence that defines a given clustering.
 
 use kc_arrangement::engine::Cuts;
-use kc_geom::engine::{Meter, ROUNDING, with_splits};
-use kc_geom::{Cluster, Point, Solution, Span};
+use kc_geom::{Cluster, Point, Solution, Span, Split};
+use kc_search::{Meter, ROUNDING};
 
 /// The times at which gaps are looked for, as sixteenths, before any holes are listed.
 const TIMES: [u8; 15] = [8, 4, 12, 2, 14, 6, 10, 1, 15, 3, 13, 5, 11, 7, 9];
@@ -16,7 +16,9 @@ pub(crate) fn attach(solution: Solution, meter: &Meter) -> Solution {
     let spans: Vec<Span> = solution.clustering().clusters().iter().map(Cluster::span).collect();
     let allowed =
         if meter.is_interrupted() { BUDGET / 10 } else { BUDGET + 1000 * spans.len() as u64 };
-    with_splits(solution, sequence(&spans, &mut Meter::unlimited().part(allowed)))
+    let steps = sequence(&spans, &mut Meter::unlimited().part(allowed));
+    let split = |(left, right, point)| Split::new(left, right, point);
+    solution.with_splits(steps.map(|steps| steps.into_iter().map(split).collect()))
 }
 
 fn sequence(spans: &[Span], meter: &mut Meter) -> Option<Vec<(usize, usize, Point)>> {

@@ -1,8 +1,8 @@
 //! The best well-separated clustering for the sum objective.
 
 use kc_arrangement::engine::best_refinement;
-use kc_geom::engine::{Id, Lines, Meter, Problem, ROUNDING, spans_of};
 use kc_geom::{Error, Objective, Solution, Span};
+use kc_search::{Id, Lines, Meter, Problem, ROUNDING, spans_of};
 
 pub(crate) fn solve(
     problem: &Problem<Lines>,

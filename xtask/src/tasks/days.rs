@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use anyhow::Result;
-use kc_geom::engine::Random;
+use kc_search::Random;
 
 /// Workdays, Saturdays and Sundays, in kW at every third hour.
 const KINDS: [[f64; 9]; 3] = [

@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use kc_geom::Objective;
-use kc_geom::engine::Random;
+use kc_search::Random;
 use xtask::cases::{self, Case};
 use xtask::workspace_path;
 
-use super::days;
 use super::program::{Kc, cargo, measure};
+use super::{days, figures};
 
 pub fn run(check: bool) -> Result<()> {
     let root = workspace_path("fixtures");
@@ -51,6 +51,8 @@ fn generate() -> Result<BTreeMap<String, String>> {
     for case in cases::all() {
         wanted.insert(format!("cases/{}.ron", case.name), case_file(&case)?);
     }
+    wanted.insert("terms-lines.svg".into(), figures::lines()?);
+    wanted.insert("terms-curves.svg".into(), figures::curves()?);
     let kc = Kc::for_tests()?;
     fs::write(kc.folder.path().join("patients.csv"), patients()?)?;
     kc.run("generate road -n 60 --seed 3 -o road.ron")?;

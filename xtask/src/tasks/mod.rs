@@ -2,16 +2,9 @@
 
 pub mod bench;
 mod days;
+mod figures;
 pub mod fixtures;
 pub mod optima;
 mod program;
 pub mod python;
-
-/// Prints the head of a Markdown table.
-fn print_head(heads: &[&str]) {
-    println!("\n| {} |\n|{}", heads.join(" | "), "---|".repeat(heads.len()));
-}
-
-fn verdict(is_met: bool) -> &'static str {
-    if is_met { "met" } else { "MISSED" }
-}
+mod report;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::program::{Answer, Kc};
-use super::{print_head, verdict};
+use super::report::{print_head, verdict};
 
 /// Instances with no known optimum: objective, family, n and k.
 const OPEN: [(&str, &str, usize, usize); 7] = [

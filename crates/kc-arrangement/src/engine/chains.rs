@@ -1,7 +1,7 @@
 //! The paper's dynamic programme over nested pairs of sides.
 
-use kc_geom::engine::Meter;
 use kc_geom::{Error, Instance, Trajectory};
+use kc_search::Meter;
 use rayon::prelude::*;
 
 use super::Ruler;

@@ -1,8 +1,8 @@
 //! The holes that a set of clusters leaves uncovered.
 
 use fixedbitset::FixedBitSet;
-use kc_geom::engine::{Meter, Stop};
 use kc_geom::{Point, Span, Trajectory};
+use kc_search::{Meter, Stop};
 
 use crate::Arrangement;
 

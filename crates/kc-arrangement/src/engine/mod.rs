@@ -10,7 +10,7 @@ pub use refinements::{Outlook, best_refinement};
 
 use kc_geom::Span;
 use kc_geom::Trajectory;
-use kc_geom::engine::{Id, Site};
+use kc_search::{Id, Site};
 
 /// Measures subsets of sorted trajectories without allocating.
 #[derive(Default)]

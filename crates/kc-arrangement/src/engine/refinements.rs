@@ -1,8 +1,8 @@
 //! The best well-separated clustering: a common refinement of holes with at most k parts.
 
 use fixedbitset::FixedBitSet;
-use kc_geom::engine::{Meter, ROUNDING, Stop, sites};
 use kc_geom::{Error, Instance, Objective, Span, Trajectory};
+use kc_search::{Meter, ROUNDING, Stop, sites};
 
 use super::{Cut, Cuts, Ruler, most_uncovered};
 

@@ -1,11 +1,12 @@
 //! The options that say how a file is read, and what its series become.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
+use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
-use encoding_rs::Encoding;
 use kc_geom::Scale;
+use kc_table::{DateOrder, Decimal, Encoding, Layout, Options};
 
 #[derive(Args, Clone)]
 pub struct Input {
@@ -29,7 +30,7 @@ pub struct ModelOptions {
 #[command(next_help_heading = "Reading tables")]
 pub struct TableOptions {
     /// The shape of the table
-    #[arg(long)]
+    #[arg(long, value_parser = layouts())]
     pub layout: Option<Layout>,
     /// The columns that name a series
     #[arg(long, value_name = "COLUMN[,COLUMN]")]
@@ -62,76 +63,51 @@ pub struct TableOptions {
     #[arg(long)]
     pub strict: bool,
     /// The decimal mark, for numbers such as 1,234
-    #[arg(long, value_name = "MARK")]
+    #[arg(long, value_name = "MARK", value_parser = marks())]
     pub decimal: Option<Decimal>,
     /// The order of the parts of dates such as 03/04/2020
-    #[arg(long, value_name = "ORDER")]
+    #[arg(long, value_name = "ORDER", value_parser = choice::<DateOrder>(["dmy", "mdy", "ymd"]))]
     pub date_order: Option<DateOrder>,
     /// The encoding of a text file, such as windows-1250 or shift_jis [default: detected]
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
     /// The sheet of a workbook
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
-    /// Whether `from` and `to` are those of a saved result, and not the user's.
-    #[arg(skip)]
-    pub has_saved_window: bool,
 }
 
-impl TableOptions {
-    /// The options for measurements alone, and whether the user gave each.
-    pub fn window(&self) -> [(&'static str, bool); 2] {
-        [("--from", &self.from), ("--to", &self.to)]
-            .map(|(name, end)| (name, end.is_some() && !self.has_saved_window))
-    }
-
-    /// The options for tables alone, likewise.
-    pub fn for_tables(&self) -> [(&'static str, bool); 7] {
-        [
-            ("--layout", self.layout.is_some()),
-            ("--id", self.id.is_some()),
-            ("--time", self.time.is_some()),
-            ("--value", self.value.is_some()),
-            ("--times", self.times.is_some()),
-            ("--no-header", self.no_header),
-            ("--missing", !self.missing.is_empty()),
-        ]
-    }
-
-    /// The length of a saved window of plain numbers.
-    pub fn saved_duration(&self) -> Option<f64> {
-        let end = |text: &Option<String>| {
-            text.as_ref().filter(|_| self.has_saved_window)?.parse::<f64>().ok()
-        };
-        Some(end(&self.to)? - end(&self.from)?).filter(|length| *length > 0.0 && length.is_finite())
+impl Input {
+    /// These options as the reader takes them.
+    pub fn options(&self, model: ModelOptions) -> Options {
+        let (own, mut all) = (self.table.clone(), Options::default());
+        (all.layout, all.id, all.time, all.value) = (own.layout, own.id, own.time, own.value);
+        (all.times, all.no_header, all.missing) = (own.times, own.no_header, own.missing);
+        (all.from, all.to, all.duration, all.strict) = (own.from, own.to, own.duration, own.strict);
+        (all.decimal, all.date_order) = (own.decimal, own.date_order);
+        (all.encoding, all.sheet) = (own.encoding, own.sheet);
+        (all.curves, all.scale) = (model.curves, model.scale);
+        all
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Layout {
-    /// A row for each trajectory, with x0 and either x1 or v
-    Lines,
-    /// A row for each measurement
-    Long,
-    /// A row for each series, and a column for each time
-    Wide,
-    /// A row for each time, and a column for each series
-    Columns,
+fn layouts() -> impl TypedValueParser<Value = Layout> {
+    choice([
+        PossibleValue::new("lines").help("A row for each trajectory, with x0 and either x1 or v"),
+        PossibleValue::new("long").help("A row for each measurement"),
+        PossibleValue::new("wide").help("A row for each series, and a column for each time"),
+        PossibleValue::new("columns").help("A row for each time, and a column for each series"),
+    ])
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Decimal {
-    #[value(alias = ".")]
-    Point,
-    #[value(alias = ",")]
-    Comma,
+fn marks() -> impl TypedValueParser<Value = Decimal> {
+    choice([PossibleValue::new("point").alias("."), PossibleValue::new("comma").alias(",")])
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum DateOrder {
-    Dmy,
-    Mdy,
-    Ymd,
+fn choice<T>(values: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = kc_table::Error> + Clone + Send + Sync + 'static,
+{
+    values.into().try_map(|name| name.parse())
 }
 
 fn scales() -> impl TypedValueParser<Value = Scale> {
@@ -143,27 +119,6 @@ fn scales() -> impl TypedValueParser<Value = Scale> {
     ];
     PossibleValuesParser::new(values)
         .try_map(|name| Scale::from_name(&name).ok_or("it is not a scale"))
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, String> {
-    let name = name
-        .to_lowercase()
-        .replace("cp932", "shift_jis")
-        .replace("cp936", "gbk")
-        .replace("cp949", "euc-kr")
-        .replace("-sig", "");
-    let spellings = [
-        name.replace('_', "-"),
-        name.replace(['-', '_'], ""),
-        name.replace("utf16", "utf-16"),
-        name,
-    ];
-    let found =
-        spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
-    found.ok_or(
-        "it must be a name such as utf-8, utf-16le, windows-1252, iso-8859-2, shift_jis or gbk"
-            .into(),
-    )
 }
 
 fn positive(text: &str) -> Result<f64, String> {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use input::{DateOrder, Decimal, Input, Layout, ModelOptions, TableOptions};
+pub use input::{Input, ModelOptions};
 
 /// Clusters points that move on a line, and proves how good the clustering is.
 ///

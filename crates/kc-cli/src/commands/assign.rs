@@ -2,15 +2,15 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, bail, ensure};
-use kc_geom::{Assignment, Classifier, ClusterId, Measurements, Profile};
+use anyhow::{Context, Result, ensure};
+use kc_geom::{Assignment, Classifier, ClusterId, Profile};
+use kc_table::internal::Source;
+use kc_table::{About, Data, Series, Skipped};
 use serde::Serialize;
 
 use super::Job;
 use super::saved::{self, Saved};
 use crate::args::{Assign, Format, Input};
-use crate::input::source::Source;
-use crate::input::{self, About, Prepared, Skipped};
 use crate::output::escape::{counted, number, terminal};
 use crate::output::record::{VERSION, serialize};
 use crate::output::rows::write_rows;
@@ -32,15 +32,15 @@ pub(super) fn run(args: &Assign, job: &Job) -> Result<()> {
     let source = Source::read(&args.result)?;
     let result = choose(&source, args.k)?;
     let profiles = profiles(&source.name, &result)?;
-    let (prepared, about) = read(&args.input, &result, profiles[0].variable_count())?;
+    let Data { series, about, .. } = read(&args.input, &result, profiles[0].variable_count())?;
     job.describe(&about);
-    let series = match prepared {
-        Prepared::Lines(lines, _) => Measurements::from_lines(lines)?,
-        Prepared::Curves(_) if !result.model().curves => {
-            bail!("{} clusters lines, but {} holds curves", source.name, args.input.file.display())
-        }
-        Prepared::Curves(curves) => curves,
-    };
+    ensure!(
+        result.model().curves || matches!(series, Series::Lines(..)),
+        "{} clusters lines, but {} holds curves",
+        source.name,
+        args.input.file.display()
+    );
+    let series = series.into_measurements()?;
     let (known, new) = (profiles[0].variable_count(), series.variable_count());
     ensure!(
         known == new,
@@ -107,26 +107,26 @@ fn profiles(name: &str, result: &Saved) -> Result<Vec<Profile>> {
 }
 
 /// Reads the series in the result's window, model and scale.
-fn read(input: &Input, result: &Saved, variables: usize) -> Result<(Prepared, About)> {
+fn read(input: &Input, result: &Saved, variables: usize) -> Result<Data> {
+    let mut options = input.options(result.model());
     ensure!(
-        input.table.window().iter().all(|option| !option.1),
+        options.from.is_none() && options.to.is_none(),
         "the window is that of the result, so --from and --to do not apply"
     );
-    let mut input = input.clone();
-    (input.table.from, input.table.to) = result.window.clone().map(|[from, to]| (from, to)).unzip();
-    input.table.has_saved_window = true;
-    let plain = input::prepare(&input, result.model());
-    let fits = |(prepared, _): &(Prepared, About)| !matches!(prepared, Prepared::Curves(all) if all.variable_count() != variables);
+    (options.from, options.to) = result.window.clone().map(|[from, to]| (from, to)).unzip();
+    options.has_saved_window = true;
+    let plain = kc_table::read(&input.file, &options);
+    let fits = |data: &Data| !matches!(&data.series, Series::Curves(all) if all.variable_count() != variables);
     if plain.as_ref().is_ok_and(fits)
-        || input.table.value.is_some()
+        || options.value.is_some()
         || result.variables.is_empty()
         || !input.file.is_file()
     {
-        return plain;
+        return Ok(plain?);
     }
     // A table with several numeric columns most likely has the ones that were clustered.
-    input.table.value = Some(result.variables.join(","));
-    input::prepare(&input, result.model()).or(plain)
+    options.value = Some(result.variables.join(","));
+    Ok(kc_table::read(&input.file, &options).or(plain)?)
 }
 
 fn write_text(

@@ -16,9 +16,10 @@ use anyhow::{Result, bail, ensure};
 use clap::{CommandFactory, ValueEnum};
 use kc_arrangement::Arrangement;
 use kc_geom::{Control, Instance};
+use kc_table::{About, Data, Series};
 
 use crate::args::{Cli, Command, Convert, Format, Input, ModelOptions, Shared};
-use crate::input::{self, About, Dataset, Prepared};
+use crate::dataset::{self, Dataset};
 use crate::interrupt;
 use crate::output::console::Console;
 use crate::output::instance::Writer;
@@ -73,7 +74,7 @@ struct Job {
 impl Job {
     /// `formats` are those that the command can write, its default first.
     fn new(shared: &Shared, inputs: &[&Path], formats: &[Format], can_plot: bool) -> Result<Self> {
-        let standard = inputs.iter().filter(|path| input::source::is_standard(path));
+        let standard = inputs.iter().filter(|path| kc_table::internal::is_standard(path));
         ensure!(standard.count() <= 1, "only one of the two files can be standard input");
         let by_extension = |path: &Path| Format::from_str(path.extension()?.to_str()?, true).ok();
         let format =
@@ -113,7 +114,7 @@ impl Job {
 
     /// Reads the input for a search, which answers Ctrl-C with its best result.
     fn load_for_search(&self, input: &Input, model: ModelOptions) -> Result<Dataset> {
-        let data = input::load(input, model)?;
+        let data = Dataset::new(dataset::read(input, model)?)?;
         interrupt::defer();
         self.describe(&data.about);
         Ok(data)
@@ -158,8 +159,8 @@ impl Job {
 }
 
 fn holes(args: &Convert, job: &Job) -> Result<()> {
-    let (prepared, about) = input::prepare(&args.input, args.model)?;
-    let Prepared::Lines(lines, _) = prepared else {
+    let Data { series, about, .. } = dataset::read(&args.input, args.model)?;
+    let Series::Lines(lines, _) = series else {
         bail!("holes are defined for straight lines only, and not for curves")
     };
     job.describe(&about);
@@ -170,11 +171,11 @@ fn holes(args: &Convert, job: &Job) -> Result<()> {
 }
 
 fn convert(args: &Convert, job: &Job) -> Result<()> {
-    let (prepared, about) = input::prepare(&args.input, args.model)?;
+    let Data { series, about, .. } = dataset::read(&args.input, args.model)?;
     job.describe(&about);
-    job.write_instance(&about, |writer| match &prepared {
-        Prepared::Lines(lines, _) => writer.lines(lines.iter().copied()),
-        Prepared::Curves(curves) => writer.curves(curves),
+    job.write_instance(&about, |writer| match &series {
+        Series::Lines(lines, _) => writer.lines(lines.iter().copied()),
+        Series::Curves(curves) => writer.curves(curves),
     })
 }
 

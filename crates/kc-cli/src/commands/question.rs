@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use kc_geom::{Control, CurveInstance, Error, Instance, Objective};
 
-use crate::input::Model;
+use crate::dataset::Model;
 use crate::output::outcome::Answer;
 
 pub enum Question {

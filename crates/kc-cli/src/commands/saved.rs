@@ -2,12 +2,11 @@
 
 use anyhow::{Context, Result, ensure};
 use kc_geom::{Error, Objective, Profile, Scale};
+use kc_table::internal::point::Point;
+use kc_table::internal::{Source, decode, is_workbook, ron_options};
 use serde::Deserialize;
 
 use crate::args::ModelOptions;
-use crate::input::ron_options;
-use crate::input::source::{Source, decode, is_workbook};
-use crate::output::point::Point;
 use crate::output::record::VERSION;
 
 #[derive(Deserialize)]

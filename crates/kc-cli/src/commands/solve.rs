@@ -6,7 +6,7 @@ use kc_geom::{Control, Error, Measured, Solution, TOLERANCE};
 use super::question::Question;
 use super::{Job, strays};
 use crate::args::{self, Counts, Format, Search};
-use crate::input::{Dataset, Model};
+use crate::dataset::{Dataset, Model};
 use crate::output::console::show_progress;
 use crate::output::escape::{digits, number};
 use crate::output::outcome::{Answer, Fewest, Outcome};

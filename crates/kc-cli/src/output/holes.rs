@@ -5,13 +5,13 @@ use std::io::Write;
 use anyhow::Result;
 use kc_arrangement::{Arrangement, Hole, Side, SideDag};
 use kc_geom::Instance;
+use kc_table::About;
 use serde::{Serialize, Serializer};
 
 use super::escape::{self, counted, number};
 use super::record::{VERSION, serialize};
 use super::text::write_table;
 use crate::args::Format;
-use crate::input::About;
 
 /// How many holes the text report lists.
 const LISTED: usize = 30;

@@ -5,12 +5,12 @@ use std::io::Write;
 
 use anyhow::Result;
 use kc_geom::{Curve, Measurements, Trajectory};
+use kc_table::About;
+use kc_table::internal::{Kind, Time};
 
 use super::escape;
 use super::rows::write_lines;
 use crate::args::Format;
-use crate::input::About;
-use crate::input::cell::time::{Kind, Time};
 
 /// Times keep their own origin if it is at most this many windows away, which costs few digits.
 const FARTHEST_ORIGIN: f64 = 1e4;

@@ -6,7 +6,6 @@ pub mod holes;
 pub mod instance;
 pub mod outcome;
 pub mod plot;
-pub mod point;
 pub mod record;
 pub mod rows;
 pub mod sink;

@@ -7,7 +7,7 @@ use kc_geom::{
     Certificate, ClusterId, CurveSolution, Measured, Objective, Profile, Solution, Split, Stop,
 };
 
-use crate::input::{Dataset, Model};
+use crate::dataset::{Dataset, Model};
 
 pub struct Outcome<'a> {
     pub data: &'a Dataset,

@@ -4,14 +4,17 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use kc_geom::{Certificate, ClusterId, Fit, Split, Stop, Vertex};
+use kc_table::Skipped;
+use kc_table::internal::point;
+use kc_table::internal::ron_options;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 
+use super::escape;
 use super::outcome::{Answer, Outcome, extents};
 use super::rows::write_rows;
-use super::{escape, point};
 use crate::args::Format;
-use crate::input::{Model, Skipped, ron_options};
+use crate::dataset::Model;
 
 /// The version of the result format.
 pub const VERSION: u32 = 1;

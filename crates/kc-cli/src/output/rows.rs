@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
+use kc_table::About;
 use rayon::prelude::*;
 
 use super::escape;
-use crate::input::About;
 
 /// The rows that one task formats, and the rows whose text is held at once.
 const ROWS_A_TASK: usize = 4096;

@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use kc_table::internal::is_standard;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use crate::input::source::is_standard;
 use crate::interrupt;
 
 #[derive(PartialEq)]

@@ -4,11 +4,12 @@ use std::io::Write;
 
 use anyhow::Result;
 use kc_geom::{Objective, Profile, Scale};
+use kc_table::{About, Skipped};
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{counted, digits, number, shorten, terminal};
 use super::outcome::{Answer, Fewest, Outcome, ends, extents};
-use crate::input::{About, Dataset, Skipped};
+use crate::dataset::Dataset;
 
 /// How many members of a cluster are named, and how many series in any other list.
 const NAMED: usize = 3;

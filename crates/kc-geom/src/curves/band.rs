@@ -1,6 +1,6 @@
 use super::outline::Outline;
 use super::{Curve, Vertex, polylines, vertices};
-use crate::engine::Id;
+use crate::Id;
 
 /// Crossing times are rounded, so a member can stick out by a sliver. That is far below this share
 /// of the diameter, which in turn is far below what a bound gives up for rounding.
@@ -115,7 +115,8 @@ impl Band {
         band
     }
 
-    pub(crate) fn extend<'a>(&mut self, members: impl IntoIterator<Item = (Curve<'a>, Id)>) {
+    #[doc(hidden)]
+    pub fn extend<'a>(&mut self, members: impl IntoIterator<Item = (Curve<'a>, Id)>) {
         let mut old = Self::default();
         for (curve, id) in members {
             if !self.contains(curve) {
@@ -127,7 +128,8 @@ impl Band {
 
     /// Becomes `old` with one more member, reusing its own memory.
     #[inline]
-    pub(crate) fn set_union(&mut self, old: &Self, curve: Curve, id: Id) {
+    #[doc(hidden)]
+    pub fn set_union(&mut self, old: &Self, curve: Curve, id: Id) {
         self.sides.resize_with(curve.variable_count(), Default::default);
         (self.length, self.diameter) = (curve.length(), old.diameter);
         let (pace, none) = (self.pace(), Default::default());
@@ -141,12 +143,14 @@ impl Band {
 
     /// The member behind each piece of the outlines; most come several times.
     #[inline]
-    pub(crate) fn piece_ids(&self) -> impl Iterator<Item = Id> + '_ {
+    #[doc(hidden)]
+    pub fn piece_ids(&self) -> impl Iterator<Item = Id> + '_ {
         self.sides.iter().flatten().flat_map(|side| &side.pieces).map(|piece| piece.id)
     }
 
     #[inline]
-    pub(crate) fn piece_count(&self) -> usize {
+    #[doc(hidden)]
+    pub fn piece_count(&self) -> usize {
         self.sides.iter().flatten().map(|side| side.pieces.len()).sum()
     }
 

@@ -18,10 +18,11 @@ const ERROR: f64 = 1e-13;
 
 /// For each variable and cell, the mean position times the cell's share of the window; NaN unless
 /// present throughout the cell.
-pub(crate) type Means = [[f64; LANES]];
+pub type Means = [[f64; LANES]];
 
 #[derive(Clone, Debug)]
-pub(crate) struct Cells {
+#[doc(hidden)]
+pub struct Cells {
     edges: Vec<f64>,
     /// For each variable, a position that is subtracted so that the means keep their digits.
     origins: Vec<f64>,
@@ -116,7 +117,7 @@ impl Cells {
 ///
 /// The order of the additions is fixed, so every processor gives the same bits.
 #[inline(always)]
-pub(crate) fn excess(low: &Means, high: &Means, lower: &Means, upper: &Means) -> f64 {
+pub fn excess(low: &Means, high: &Means, lower: &Means, upper: &Means) -> f64 {
     let positive = |lead: f64| if lead > 0.0 { lead } else { 0.0 };
     let mut sums = [0.0; LANES];
     for ((low, high), (lower, upper)) in low.iter().zip(high).zip(lower.iter().zip(upper)) {

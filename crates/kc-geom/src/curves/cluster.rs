@@ -4,9 +4,10 @@ use std::hash::Hash;
 use rayon::prelude::*;
 
 use super::{Band, CurveInstance};
-use crate::clustering::{Measured, sizes};
-use crate::engine::{Id, OUTSIDE};
+use crate::Measured;
+use crate::answer::sizes;
 use crate::{ClusterId, Clustering, Error, Solution};
+use crate::{Id, OUTSIDE};
 
 /// A partition of a [`CurveInstance`].
 pub type CurveClustering = Clustering<CurveCluster>;
@@ -75,7 +76,8 @@ impl CurveInstance {
     }
 
     /// Numbers the rows' clusters by their least members, and builds their bands.
-    pub(crate) fn measure(&self, labels: Vec<u32>) -> CurveClustering {
+    #[doc(hidden)]
+    pub fn measure(&self, labels: Vec<u32>) -> CurveClustering {
         let mut least: Vec<Option<(f64, Id)>> = Vec::new();
         for ((curve, &label), &id) in self.rows().zip(&labels).zip(self.indices()) {
             if label != OUTSIDE {

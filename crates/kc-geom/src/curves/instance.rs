@@ -3,8 +3,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Band, Curve, Knots, Sieve};
-use crate::engine::{Id, OUTSIDE};
 use crate::{Error, Instance, Measurements};
+use crate::{Id, OUTSIDE};
 
 /// The curves that bands are first built from, and the factor by which each later pass is longer.
 const FIRST_PASS: usize = 512;
@@ -98,19 +98,29 @@ impl CurveInstance {
         is_straight.then(|| Instance::new(self.rows().map(ends)).ok())?
     }
 
-    pub(crate) fn indices(&self) -> &[u32] {
+    #[doc(hidden)]
+    #[inline]
+    pub fn knots(&self) -> &Knots {
+        &self.knots
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn indices(&self) -> &[u32] {
         &self.indices
     }
 
     #[inline]
-    pub(crate) fn curve(&self, id: Id) -> Curve<'_> {
+    #[doc(hidden)]
+    pub fn curve(&self, id: Id) -> Curve<'_> {
         self.measurements.curve(self.firsts[id.index()] as usize)
     }
 
     /// What `find` gives for the rows with these ids, by id. Memory is read in its own order.
     ///
     /// `find` gets the row, its curve and its sample at the knots.
-    pub(crate) fn scan<T: Send>(
+    #[doc(hidden)]
+    pub fn scan<T: Send>(
         &self,
         ids: Range<usize>,
         find: impl Fn(usize, Curve, &[f64]) -> Option<T> + Sync,
@@ -154,7 +164,8 @@ impl CurveInstance {
     /// The band of each of `count` labels. Rows labelled [`OUTSIDE`] are in none.
     ///
     /// Each pass sieves its rows by the bands so far, so only a few are ever inserted.
-    pub(crate) fn bands(&self, count: usize, label: impl Fn(usize) -> u32 + Sync) -> Vec<Band> {
+    #[doc(hidden)]
+    pub fn bands(&self, count: usize, label: impl Fn(usize) -> u32 + Sync) -> Vec<Band> {
         let mut bands = vec![Band::default(); count];
         let mut ids = 0..FIRST_PASS.max(count.saturating_mul(16));
         while ids.start < self.distinct_count() {

@@ -9,7 +9,8 @@ const MOST_SHARED: usize = 256;
 const SPACED: usize = 129;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Knots {
+#[doc(hidden)]
+pub struct Knots {
     /// Rising, from the window's start to its end.
     pub times: Vec<f64>,
     /// Whether every measured time is a knot, so that all curves are straight between them.
@@ -51,7 +52,7 @@ impl Knots {
     }
 
     /// The polylines through a sample, one for each variable.
-    pub fn outlines(&self, sample: &[f64]) -> Vec<Outline> {
+    pub(crate) fn outlines(&self, sample: &[f64]) -> Vec<Outline> {
         let outline = |values: &[f64]| {
             let segments = Track { times: &self.times, values }.segments(1.0);
             Outline::of_segments(segments.filter(|segment| !(segment.start + segment.end).is_nan()))
@@ -61,7 +62,7 @@ impl Knots {
 
     /// Whether the track's times are exactly the knots.
     #[inline]
-    pub fn is_whole(&self, track: Track) -> bool {
+    pub(crate) fn is_whole(&self, track: Track) -> bool {
         self.is_grid && track.times.len() == self.times.len()
     }
 

@@ -11,12 +11,12 @@ mod segment;
 mod sieve;
 
 pub use band::Band;
-pub(crate) use cells::{Cells, Means, excess};
+pub use cells::{Cells, Means, excess};
 pub use cluster::{CurveCluster, CurveClustering, CurveSolution};
 pub use curve::Curve;
 pub(crate) use curve::Track;
 pub use instance::CurveInstance;
-pub(crate) use knots::Knots;
+pub use knots::Knots;
 pub use outline::Vertex;
 pub(crate) use outline::{Outline, polylines, vertices};
-pub(crate) use sieve::Sieve;
+pub use sieve::Sieve;

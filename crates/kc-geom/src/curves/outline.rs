@@ -1,8 +1,8 @@
 //! The upper outline of some curves. A lower outline is that of the mirror images.
 
 use super::segment::{Segment, mean_excess};
+use crate::Id;
 use crate::Point;
-use crate::engine::Id;
 
 /// A stretch of time in which one member's segment is on top.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,7 +8,8 @@ use super::{Band, Curve, Knots, Track};
 /// The corridor keeps this share of its positions clear of the band, for the rounding of samples.
 const CLEARANCE: f64 = 1e-14;
 
-pub(crate) struct Sieve<'a> {
+#[doc(hidden)]
+pub struct Sieve<'a> {
     band: &'a Band,
     knots: &'a Knots,
     /// At the knots: the corridor's mirrored floor and its ceiling. Straight between them.

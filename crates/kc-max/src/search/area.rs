@@ -5,7 +5,7 @@
 //! k of those must cover all occupied cells.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Best, Id, MARGIN, Meter};
+use kc_search::{Best, Id, MARGIN, Meter};
 use rayon::prelude::*;
 
 /// The greatest area over the squared diameter, with room for rounding.
@@ -87,7 +87,7 @@ mod tests {
             };
             let labels: Vec<u32> = instance.distinct().iter().map(cell).collect();
             let mut best = Best::new(Objective::Max, (side * side) as usize);
-            best.offer(kc_geom::engine::spans_of(instance.distinct(), &labels), &meter);
+            best.offer(kc_search::spans_of(instance.distinct(), &labels), &meter);
             raise_bound(instance.distinct(), &mut best, &meter);
             assert!(0.5 * best.value < best.bound && best.bound < best.value, "{side}");
             assert!((2..=best.k).contains(&necessary(instance.distinct(), best.value, &meter).0));

@@ -4,10 +4,10 @@
 //! clusters turn out to miss someone.
 
 use kc_geom::Objective;
-use kc_geom::engine::search::{Contender, MANY, OnMisfit, place};
-use kc_geom::engine::{
+use kc_search::{
     Best, Geometry, Growing, Hull, Id, MARGIN, Meter, Plan, Problem, Random, Stop, cores, grow,
 };
+use kc_search::{Contender, MANY, OnMisfit, place};
 
 use super::tabu::Tabu;
 

@@ -1,10 +1,10 @@
 //! The first clusterings and the bounds that hold only for straight lines without outliers.
 
-use kc_geom::engine::search::{Bounder, MANY, NEAR};
-use kc_geom::engine::{
+use kc_geom::{Objective, Span};
+use kc_search::{
     Best, Lines, Meter, Plan, Problem, ROUNDING, Random, Stop, is_one_dimensional, spans_of,
 };
-use kc_geom::{Objective, Span};
+use kc_search::{Bounder, MANY, NEAR};
 
 use super::{Bracket, Domain, area, bracket_by_distance, start_by_means};
 use crate::greedy::{self, RATIO, partition};

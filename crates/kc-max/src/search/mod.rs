@@ -5,9 +5,9 @@ mod improver;
 mod lines;
 mod tabu;
 
-use kc_geom::engine::search::{self, Bounder, MANY, far_apart, raise_by_distance};
-use kc_geom::engine::{Best, Curves, Geometry, Id, Meter, Plan, Problem, Stop, k_means};
 use kc_geom::{Error, Objective, Solution};
+use kc_search::{Best, Curves, Geometry, Id, Meter, Plan, Problem, Stop, k_means};
+use kc_search::{Bounder, MANY, far_apart, raise_by_distance};
 
 use crate::weights::Weigher;
 use improver::Improver;
@@ -75,7 +75,7 @@ fn bracket_by_distance<G: Geometry>(
     limit: f64,
     meter: &mut Meter,
 ) -> Bracket<G::Hull> {
-    let goes_on = |_, distance: f64| distance > limit * (1.0 + kc_geom::engine::MARGIN);
+    let goes_on = |_, distance: f64| distance > limit * (1.0 + kc_search::MARGIN);
     let witness = far_apart(problem, &[], limit, goes_on, meter).unwrap_or_default().1;
     Bracket {
         plan: None,
@@ -134,6 +134,6 @@ impl<'a, G: Domain> Searcher<'a, G> {
         meter.spend(50_000 * best.k.saturating_sub(MANY))?;
         let (improver, bounder) =
             (Improver::new(self.problem, best, goal), G::bounder(self.problem, goal));
-        search::close_gap(self.problem, best, goal, improver, bounder, meter)
+        kc_search::close_gap(self.problem, best, goal, improver, bounder, meter)
     }
 }

@@ -3,7 +3,7 @@
 //! A move takes a member of a too-wide cluster's outline to a neighbour, or leaves it out. Clusters
 //! that stay too wide gain weight, which pushes their excess onwards to clusters with room.
 
-use kc_geom::engine::{
+use kc_search::{
     Geometry, Hull, Id, Identified, Layout, Member, Meter, Plan, Problem, Random, Return, Shape,
     Stop,
 };

@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 
-use kc_geom::engine::{Id, Random};
 use kc_geom::{Span, Trajectory};
+use kc_search::{Id, Random};
 use rayon::prelude::*;
 
 /// The least weight, from which a point can still come back.

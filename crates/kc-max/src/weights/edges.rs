@@ -5,8 +5,8 @@
 //! Exact orientation tests decide what is below, so collinear points are counted rightly.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Meter, Stop};
 use kc_geom::predicates::orientation;
+use kc_search::{Meter, Stop};
 use rayon::prelude::*;
 
 use super::parts::Parts;

@@ -4,7 +4,7 @@
 //! it, and each gets, for every weight, the shortest path to it whose fan holds that much. Such
 //! polygons are only star-shaped, but the hull of one is no longer and holds no less.
 
-use kc_geom::engine::{Meter, Stop};
+use kc_search::{Meter, Stop};
 use multiversion::multiversion;
 use rayon::prelude::*;
 

@@ -13,8 +13,8 @@ mod rounds;
 mod tests;
 mod thin;
 
-use kc_geom::engine::Meter;
 use kc_geom::{Control, Error, Instance, Trajectory};
+use kc_search::Meter;
 
 use crate::greedy::check_diameter;
 use edges::Edges;

@@ -1,7 +1,7 @@
 //! Rounds of balancing the weights and finding the clusters that are heaviest under them.
 
-use kc_geom::engine::{Best, Evidence, Id, Lines, Meter, Random, Site, Stop};
 use kc_geom::{Span, Trajectory};
+use kc_search::{Best, Evidence, Id, Lines, Meter, Random, Site, Stop};
 
 use super::balance::Balance;
 use super::edges::Edges;

@@ -1,7 +1,7 @@
 //! The heaviest cluster and the bound, against brute force.
 
-use kc_geom::engine::{Best, Lines, Meter};
 use kc_geom::{Control, Instance, Objective, Span};
+use kc_search::{Best, Lines, Meter};
 use proptest::prelude::*;
 use xtask::{oracle, samples};
 

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Meter, Site, Stop, Tree};
+use kc_search::{Meter, Site, Stop, Tree};
 
 type Cell = (i64, i64);
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import read_heads
+from ._native import times_among
 
 Floats = NDArray[np.float64]
 Kind = Literal["numbers", "dates", "durations"]
@@ -43,8 +43,9 @@ def offsets(times: object, clock: Clock | None) -> tuple[Floats, Clock]:
 
 def of_text(cells: list[str]) -> tuple[list[int], NDArray[Any]]:
     """Return the places of the cells that are times, as the command reads heads, and those times."""
-    places, numbers, are_dates = read_heads(cells)
-    times = np.array(numbers, dtype=np.float64)
+    found, are_dates = times_among(cells)
+    places = [place for place, _ in found]
+    times = np.array([time for _, time in found], dtype=np.float64)
     return places, np.round(times * 1e6).astype("datetime64[us]") if are_dates else times
 
 

@@ -1,6 +1,6 @@
 //! Moves that lower the sum on a subset, and kicks that lead out of a local optimum.
 
-use kc_geom::engine::{Geometry, Layout, MARGIN, Member, Meter, Random, Return, Shape, Stop};
+use kc_search::{Geometry, Layout, MARGIN, Member, Meter, Random, Return, Shape, Stop};
 
 /// The most moves that may follow a new cluster's first member. A kick picks one of these.
 const CHAINS: [usize; 6] = [0, 2, 4, 12, 40, 400];

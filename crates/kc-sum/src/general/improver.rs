@@ -1,7 +1,7 @@
 //! Upper bounds: kicks and descents on a growing subset.
 
-use kc_geom::engine::search::{Contender, MANY, OnMisfit, place};
-use kc_geom::engine::{Best, Geometry, Layout, Meter, Plan, Problem, Random, Stop, k_means};
+use kc_search::{Best, Geometry, Layout, Meter, Plan, Problem, Random, Stop, k_means};
+use kc_search::{Contender, MANY, OnMisfit, place};
 
 use super::descent::Descent;
 

@@ -9,11 +9,11 @@ mod improver;
 
 use std::ops::RangeInclusive;
 
-use kc_geom::engine::search::{close_gap, raise_by_distance};
-use kc_geom::engine::{Best, Geometry, Meter, Plan, Problem, Stop, k_means, solve_each};
 use kc_geom::{Error, Objective, Solution};
+use kc_search::{Best, Geometry, Meter, Plan, Problem, Solver, Stop, k_means, solve_each};
+use kc_search::{close_gap, raise_by_distance};
 
-use crate::{Method, Options};
+use crate::Options;
 use improver::Improver;
 
 /// The counted work that [`Method::Auto`] may spend on one k.
@@ -24,7 +24,7 @@ pub(crate) fn solve_range<G: Geometry>(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<Solution<G::Cluster>>, Error> {
-    let meter = Meter::new(&options.control, (options.method == Method::Auto).then_some(BUDGET));
+    let meter = options.meter(BUDGET);
     let mut previous: Option<Plan<G::Hull>> = None;
     solve_each(ks, &meter, |k, meter| {
         if let Some(solution) = problem.forced(k) {

@@ -5,7 +5,7 @@
 //! or another block for at most the price, so blocks are seeded in dense cells and then grown.
 
 use kc_geom::Span;
-use kc_geom::engine::{Id, Meter, Node, Site, Stop, Tree};
+use kc_search::{Id, Meter, Node, Site, Stop, Tree};
 
 use super::density::{densest_ball, least_diameter};
 use super::price::{MOST_VERTICES, Priced, price, union};

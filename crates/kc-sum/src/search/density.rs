@@ -1,7 +1,7 @@
 //! Cheap measures of where trajectories are dense enough to seed a block.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Node, Site, Tree};
+use kc_search::{Node, Site, Tree};
 
 use super::price::MOST_VERTICES;
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use kc_geom::Span;
-use kc_geom::engine::{Best, Id, Meter, Stop, Tree};
+use kc_search::{Best, Id, Meter, Stop, Tree};
 
 use super::blocks::reduce;
 use super::price::{price, union, unpriced};

@@ -1,7 +1,7 @@
 //! Single linkage, as a first clustering: it finds separate groups that no single split would.
 
 use kc_geom::Trajectory;
-use kc_geom::engine::{Meter, Stop};
+use kc_search::{Meter, Stop};
 use multiversion::multiversion;
 
 use super::price::leader;

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use kc_geom::engine::{Best, MARGIN, Meter, Site, Stop, Tree, sites};
 use kc_geom::{Objective, Span, Trajectory};
+use kc_search::{Best, MARGIN, Meter, Site, Stop, Tree, sites};
 
 /// Repeats both steps from `spans`, each time overshooting k, and offers what it reaches.
 pub(super) fn improve(

@@ -16,10 +16,8 @@ mod set;
 #[cfg(test)]
 mod tests;
 
-use kc_geom::engine::{
-    Best, Lines, Meter, Problem, Stop, Tree, is_one_dimensional, sites, spans_of,
-};
 use kc_geom::{Error, Instance, Objective, Solution, Span};
+use kc_search::{Best, Lines, Meter, Problem, Stop, Tree, is_one_dimensional, sites, spans_of};
 
 use crate::{chain, line};
 use ladder::Ladder;

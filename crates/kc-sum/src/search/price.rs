@@ -7,9 +7,9 @@
 
 use std::cmp::Ordering;
 
-use kc_geom::engine::{Id, MARGIN, Meter, ROUNDING, Site, Stop};
 use kc_geom::predicates::orientation;
 use kc_geom::{Span, Trajectory};
+use kc_search::{Id, MARGIN, Meter, ROUNDING, Site, Stop};
 use multiversion::multiversion;
 
 /// The most outline members, over all items, that are priced at once. Memory is quadratic.
@@ -313,7 +313,7 @@ fn relax(lengths: &mut [f64], before: &[f64], cost: f64) {
 #[cfg(test)]
 mod tests {
     use kc_geom::Instance;
-    use kc_geom::engine::sites;
+    use kc_search::sites;
     use proptest::prelude::*;
     use xtask::{oracle, samples};
 

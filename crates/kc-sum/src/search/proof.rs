@@ -4,8 +4,8 @@
 //! So the optimum for k is at least the least, over j ≤ k, of the optimum for j that keeps blocks
 //! whole, less k − j prices. If j = k gives that least, the optimum keeps the blocks whole.
 
-use kc_geom::engine::{Best, Growing, Id, Meter, Site, Stop, Tree, grow};
 use kc_geom::{Objective, Span};
+use kc_search::{Best, Growing, Id, Meter, Site, Stop, Tree, grow};
 
 use super::ladder::{Ladder, Rung};
 use super::price::SLACK;

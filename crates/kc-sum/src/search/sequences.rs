@@ -9,7 +9,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use kc_arrangement::engine::{Cut, Cuts, most_uncovered};
 use kc_geom::Span;
-use kc_geom::engine::{Meter, ROUNDING, Stop};
+use kc_search::{Meter, ROUNDING, Stop};
 
 use super::price::Priced;
 use super::set::{Plan, Set};

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use kc_arrangement::engine::Cut;
 use kc_geom::Span;
-use kc_geom::engine::{Meter, Stop};
+use kc_search::{Meter, Stop};
 
 use super::price::{Priced, price, union};
 

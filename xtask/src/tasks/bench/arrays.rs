@@ -6,9 +6,9 @@ use anyhow::Result;
 use xtask::workspace_path;
 
 use super::peers::Peers;
-use super::print_row;
 use crate::tasks::program::{Kc, measure};
-use crate::tasks::{print_head, python};
+use crate::tasks::python;
+use crate::tasks::report::{print_head, print_row};
 
 pub fn run(kc: &Kc, _: &Peers) -> Result<()> {
     let python = python::install("release")?;

@@ -7,9 +7,8 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::peers::{Peers, score};
-use super::print_row;
-use crate::tasks::print_head;
 use crate::tasks::program::{Kc, fastest};
+use crate::tasks::report::{print_head, print_row};
 
 const MILLION: usize = 1_000_000;
 /// Linkage holds all pair distances, so it is compared on this many curves.

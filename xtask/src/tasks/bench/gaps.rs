@@ -2,11 +2,10 @@
 
 use anyhow::Result;
 
-use super::lines::FAMILIES;
 use super::peers::Peers;
-use super::print_row;
-use crate::tasks::print_head;
+use super::row::FAMILIES;
 use crate::tasks::program::Kc;
+use crate::tasks::report::{print_head, print_row};
 
 const EXACT: &str = " --method exact --time-limit 60";
 

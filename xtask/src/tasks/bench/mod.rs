@@ -5,13 +5,13 @@ mod curves;
 mod gaps;
 mod lines;
 mod peers;
+mod row;
 mod tables;
 mod targets;
 
 use anyhow::{Result, ensure};
 
 use super::program::Kc;
-use super::verdict;
 use peers::Peers;
 
 type Part = fn(&Kc, &Peers) -> Result<()>;
@@ -34,14 +34,4 @@ pub fn run(names: &[&str]) -> Result<()> {
         .iter()
         .filter(|part| names.is_empty() || names.contains(&part.0))
         .try_for_each(|part| part.1(&kc, &peers))
-}
-
-/// Prints a measure for each column of a table, and whether all are within a target.
-fn print_row(name: &str, values: &[f64], most: f64) {
-    let cells: Vec<String> = values.iter().map(|value| format!("{value:.2}")).collect();
-    println!(
-        "| {name} | {} | at most {most:.2} | {} |",
-        cells.join(" | "),
-        verdict(values.iter().all(|&value| value <= most))
-    );
 }

@@ -4,12 +4,11 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
-use kc_geom::engine::Random;
+use kc_search::Random;
 
 use super::peers::Peers;
-use super::print_row;
-use crate::tasks::print_head;
 use crate::tasks::program::{Kc, fastest};
+use crate::tasks::report::{print_head, print_row};
 
 const SERIES: usize = 100_000;
 const TIMES: usize = 100;

@@ -6,10 +6,9 @@ use anyhow::Result;
 use kc_geom::TOLERANCE;
 use kc_max::{Method, Options};
 
-use super::lines::{FAMILIES, OURS, Row};
-use super::print_row;
+use super::row::{FAMILIES, OURS, Row};
 use crate::tasks::program::Kc;
-use crate::tasks::{print_head, verdict};
+use crate::tasks::report::{print_head, print_row, verdict};
 
 const LARGE: usize = 10_000_000;
 

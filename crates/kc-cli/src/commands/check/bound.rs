@@ -9,7 +9,7 @@ use kc_geom::{Objective, Progress, TOLERANCE};
 
 use crate::commands::Job;
 use crate::commands::question::{Question, subset};
-use crate::input::Model;
+use crate::dataset::Model;
 use crate::interrupt;
 use crate::output::console::show_progress;
 use crate::output::escape::number;

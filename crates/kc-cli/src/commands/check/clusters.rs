@@ -5,7 +5,7 @@ use kc_geom::{Profile, Vertex};
 
 use super::score::{Score, agree};
 use crate::commands::saved::Saved;
-use crate::input::{Dataset, Model};
+use crate::dataset::{Dataset, Model};
 use crate::output::outcome::extents;
 
 /// The first thing that is wrong with the list of clusters. Every label must be in use.

@@ -3,10 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 
 use anyhow::{Context, Result, ensure};
+use kc_table::internal::{Body, Sense, Source, Table, columns, composed};
 
-use crate::input::Dataset;
-use crate::input::layout::{Body, columns};
-use crate::input::source::{self, Sense, Source, Table, composed};
+use crate::dataset::Dataset;
 use crate::output::escape::{shorten, unguarded};
 
 const CLUSTER: &[&str] = &["cluster", "label", "labels", "group", "class", "clusterid"];
@@ -15,7 +14,7 @@ const CLUSTER: &[&str] = &["cluster", "label", "labels", "group", "class", "clus
 pub fn read(source: &Source, data: &Dataset) -> Result<Result<Vec<Vec<String>>, String>> {
     let sense =
         |table: &Table| if find_header(table).is_some() { Sense::Full } else { Sense::None };
-    let table = source::table(source, None, None, sense)?.0;
+    let table = kc_table::internal::table(source, None, None, sense)?.0;
     let (body, clusters) = find_header(&table).with_context(|| {
         format!(
             "{} is neither a result in JSON or RON, nor a table with the columns id and cluster",

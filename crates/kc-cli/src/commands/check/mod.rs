@@ -12,12 +12,12 @@ use std::io::Write;
 
 use anyhow::{Result, ensure};
 use kc_geom::Objective;
+use kc_table::internal::Source;
 use serde::Serialize;
 
 use super::{Job, saved};
 use crate::args::{Check, Format, ModelOptions};
-use crate::input::source::Source;
-use crate::input::{self, Dataset, Model};
+use crate::dataset::{self, Dataset, Model};
 use crate::output::console::Console;
 use crate::output::escape::{number, terminal};
 use crate::output::record::{VERSION, serialize};
@@ -52,10 +52,9 @@ struct Record<'a> {
 pub(super) fn run(args: &Check, job: &Job) -> Result<u8> {
     let source = Source::read(&args.result)?;
     let results = saved::read(&source)?;
-    let data = input::load(
-        &args.input,
-        results.as_ref().map_or(Ok(args.model), |results| model(results, args, &source.name))?,
-    )?;
+    let model =
+        results.as_ref().map_or(Ok(args.model), |results| model(results, args, &source.name))?;
+    let data = Dataset::new(dataset::read(&args.input, model)?)?;
     job.describe(&data.about);
     let reports = match results {
         Some(results) => results

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::band::band_area;
 use super::polygon::span_area;
-use crate::input::Model;
+use crate::dataset::Model;
 
 pub struct Score {
     /// In the order of their labels.

@@ -8,7 +8,7 @@ use super::score::Score;
 use super::{Report, clusters};
 use crate::commands::Job;
 use crate::commands::saved::{Saved, Split};
-use crate::input::{Dataset, Model};
+use crate::dataset::{Dataset, Model};
 
 pub(super) fn verify(claim: &Saved, data: &Dataset, with_bound: bool, job: &Job) -> Result<Report> {
     if let Some(problem) = label_problem(claim, data) {

@@ -5,13 +5,12 @@ use std::io::Write;
 
 use anyhow::{Result, ensure};
 use kc_geom::Measurements;
+use kc_table::internal::limits;
+use kc_table::{About, Window};
 
 use super::random::Random;
 use crate::args::{Family, Format, Generate};
 use crate::commands::Job;
-use crate::input::About;
-use crate::input::cell::time::Window;
-use crate::input::source::limits;
 use crate::output::rows::write_rows;
 
 const GROUPS: usize = 8;

@@ -7,11 +7,10 @@ mod random;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use kc_geom::Trajectory;
+use kc_table::{About, Window};
 
 use super::Job;
 use crate::args::{Family, Generate};
-use crate::input::About;
-use crate::input::cell::time::Window;
 use random::Random;
 
 pub(super) fn run(args: &Generate, job: &Job) -> Result<()> {
@@ -20,10 +19,8 @@ pub(super) fn run(args: &Generate, job: &Job) -> Result<()> {
         .to_possible_value()
         .map(|value| value.get_name().to_owned())
         .unwrap_or_default();
-    let mut about = About {
-        summary: format!("kc generate {name} -n {} --seed {}", args.n, args.seed),
-        ..About::default()
-    };
+    let mut about = About::default();
+    about.summary = format!("kc generate {name} -n {} --seed {}", args.n, args.seed);
     let random = Random::new(&format!("{name}-{}", args.seed));
     if matches!(
         args.family,

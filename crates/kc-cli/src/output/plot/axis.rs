@@ -2,8 +2,9 @@
 
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan};
+use kc_table::Window;
+use kc_table::internal::{BILLION, Kind, Time};
 
-use crate::input::cell::time::{BILLION, Kind, Time, Window};
 use crate::output::escape::digits;
 
 pub struct Axis {

@@ -1,9 +1,9 @@
 //! Frames with axes and a legend, on which the plots draw, and the figure that holds them.
 
 use kc_geom::{Point, Trajectory};
+use kc_table::About;
 
 use super::axis::Axis;
-use crate::input::About;
 use crate::output::escape::{shorten, xml};
 use crate::output::text::meaning;
 

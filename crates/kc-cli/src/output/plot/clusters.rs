@@ -4,7 +4,7 @@ use anyhow::Result;
 use kc_geom::{Profile, Vertex};
 
 use super::canvas::{Canvas, Figure, Key, LEGEND_ROWS, colour};
-use crate::input::{Dataset, Model};
+use crate::dataset::{Dataset, Model};
 use crate::output::escape::{counted, digits, number, shorten, xml};
 use crate::output::outcome::{Answer, ends};
 use crate::output::text::{measure, name, verdict};

@@ -1,9 +1,9 @@
 //! The arrangement, with its holes shaded by area.
 
 use kc_arrangement::{Arrangement, Hole};
+use kc_table::About;
 
 use super::canvas::{Canvas, Figure, Key, colour};
-use crate::input::About;
 use crate::output::escape::{counted, digits};
 
 /// The most holes that are shaded and numbered, and the most trajectories that are drawn.

@@ -1,0 +1,64 @@
+//! The distance from a series to the centre of each cluster.
+
+/// One point for each cluster. A coordinate is NaN where no member is present.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[doc(hidden)]
+pub struct Centres {
+    points: Vec<Vec<f64>>,
+}
+
+impl Centres {
+    pub fn new(points: Vec<Vec<f64>>) -> Self {
+        Self { points }
+    }
+
+    pub fn points(&self) -> &[Vec<f64>] {
+        &self.points
+    }
+
+    /// A squared distance: for lines that in the dual plane, and for curves the widest gap while both
+    /// are present, which is the narrowest band around the centre that holds the curve.
+    #[inline]
+    pub fn distance(&self, cluster: usize, point: &[f64]) -> f64 {
+        distance(&self.points[cluster], point)
+    }
+
+    /// The least distance, and the first cluster that has it.
+    #[inline]
+    pub fn nearest(&self, point: &[f64]) -> (f64, usize) {
+        let distances = self.points.iter().map(|centre| distance(centre, point)).zip(0..);
+        distances
+            .fold((f64::INFINITY, 0), |least, next| if next.0 < least.0 { next } else { least })
+    }
+
+    /// Sets `ranked` to these clusters with their distances, the nearest first.
+    #[inline]
+    pub fn rank(
+        &self,
+        clusters: impl Iterator<Item = usize>,
+        point: &[f64],
+        ranked: &mut Vec<(f64, usize)>,
+    ) {
+        ranked.clear();
+        ranked.extend(clusters.map(|cluster| (self.distance(cluster, point), cluster)));
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+}
+
+/// See [`Centres::distance`].
+#[inline]
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    if let ([a0, a1], [b0, b1]) = (a, b) {
+        return (a0 - b0) * (a0 - b0) + (a1 - b1) * (a1 - b1);
+    }
+    // A gap that is NaN fails the comparison, and so is passed over.
+    let wider = |widest: f64, (a, b): (&f64, &f64)| {
+        if (a - b).abs() > widest { (a - b).abs() } else { widest }
+    };
+    let ((fours, rest), (others, other_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let lanes = fours.iter().zip(others).fold([-1.0; 4], |widest, (a, b)| {
+        std::array::from_fn(|lane| wider(widest[lane], (&a[lane], &b[lane])))
+    });
+    let widest = rest.iter().zip(other_rest).fold(lanes.into_iter().fold(-1.0, f64::max), wider);
+    if widest < 0.0 { f64::INFINITY } else { widest * widest }
+}

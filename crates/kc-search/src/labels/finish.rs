@@ -1,0 +1,105 @@
+//! The way from labels and evidence to a [`Solution`].
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::tidy;
+use crate::{Best, Evidence, Geometry, Hull, Id, MARGIN, Problem, Stop};
+use kc_geom::{Certificate, CurveInstance, CurveSolution, Error, Instance, Solution};
+
+impl<G: Geometry> Problem<G> {
+    /// The solution of a search, with as many clusters as k and the instance allow.
+    pub fn finish(
+        &self,
+        best: &Best<G::Hull>,
+        stop: Option<Stop>,
+    ) -> Result<Solution<G::Cluster>, Error> {
+        let labels = tidy::labels(self, best)?;
+        let solution = self.solution(best.k, &labels, best.bound, &best.evidence)?;
+        Ok(solution.with_stop(stop.or(Some(Stop::Rounding))))
+    }
+
+    /// The solution with these labels for the ids.
+    pub fn solution(
+        &self,
+        k: usize,
+        labels: &[u32],
+        bound: f64,
+        evidence: &Evidence,
+    ) -> Result<Solution<G::Cluster>, Error> {
+        let clustering = self.geometry.clustering(labels);
+        let value = clustering.value(self.objective);
+        // Hiding this would turn a fault in a pruning rule into a false proof.
+        if bound > value * (1.0 + MARGIN / 2.0) {
+            return Err(Error::Internal(format!(
+                "the bound {bound} for k = {k} is above the value {value}"
+            )));
+        }
+        let (witness, certificate) = self.rows_of(evidence);
+        let solution = Solution::new(self.objective, k, self.outliers, clustering);
+        Ok(solution.with_bound(bound, witness, certificate))
+    }
+
+    /// The solution if there is no choice: one cluster, or one for each distinct trajectory.
+    pub fn forced(&self, k: usize) -> Option<Result<Solution<G::Cluster>, Error>> {
+        let count = self.geometry.count();
+        if k >= count {
+            let labels: Vec<u32> = (0..count as u32).collect();
+            return Some(self.solution(k, &labels, 0.0, &Evidence::default()));
+        }
+        let labels = (k == 1 && self.outliers == 0).then(|| vec![0; count])?;
+        let whole = self.geometry.hulls(&labels).pop()?;
+        Some(self.solution(k, &labels, whole.diameter(), &whole.members().into()))
+    }
+
+    /// The rows of a witness in increasing order, and its certificate.
+    pub fn rows_of(&self, evidence: &Evidence) -> (Vec<usize>, Option<Certificate>) {
+        let indices = self.geometry.indices();
+        // With one row more than may be left out, further equal ones add nothing.
+        let mut rows = rows(indices, &evidence.ids(), self.outliers + 1);
+        let id = |row: usize| Id::new(indices[row] as usize);
+        let certificate = match evidence {
+            Evidence::Subset(_) => None,
+            Evidence::Weights(weights) => {
+                let weights: HashMap<Id, u32> = weights.iter().copied().collect();
+                Some(Certificate::Weights(rows.iter().map(|&row| weights[&id(row)]).collect()))
+            }
+            Evidence::Groups(groups) => {
+                let mut free: HashMap<Id, Vec<usize>> = HashMap::new();
+                rows.iter().rev().for_each(|&row| free.entry(id(row)).or_default().push(row));
+                let take = |group: &Vec<Id>| {
+                    group.iter().filter_map(|id| free.get_mut(id)?.pop()).collect()
+                };
+                let groups: Vec<Vec<usize>> = groups.iter().map(take).collect();
+                rows = groups.concat();
+                rows.sort_unstable();
+                Some(Certificate::Groups(groups))
+            }
+        };
+        (rows, certificate)
+    }
+}
+
+/// The first `most` rows of each id, in increasing order.
+fn rows(indices: &[u32], ids: &[Id], most: usize) -> Vec<usize> {
+    let mut is_wanted = vec![false; indices.len()];
+    ids.iter().for_each(|id| is_wanted[id.index()] = true);
+    let mut rows: Vec<usize> = indices.par_iter().positions(|&id| is_wanted[id as usize]).collect();
+    let mut taken: HashMap<u32, usize> = HashMap::new();
+    rows.retain(|&row| {
+        *taken.entry(indices[row]).and_modify(|count| *count += 1).or_insert(1) <= most
+    });
+    rows
+}
+
+/// The first row of each id, in increasing order.
+pub fn first_rows(instance: &Instance, ids: &[Id]) -> Vec<usize> {
+    rows(instance.indices(), ids, 1)
+}
+
+/// A solution for [`CurveInstance::as_lines`], as one for the curves.
+pub fn as_curves(solution: Solution, instance: &CurveInstance) -> CurveSolution {
+    let labels = solution.labels().iter().map(|label| label.index() as u32).collect();
+    solution.with_clustering(instance.measure(labels))
+}

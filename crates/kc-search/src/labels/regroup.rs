@@ -1,0 +1,81 @@
+//! Builds the hulls afresh around the natural groups, where the search has only bent those.
+//!
+//! Two clusters at the limit can each hold members of the other's group, and then neither has room
+//! to take its own back. So all such members are taken out at once, and put back nearest first.
+
+use rayon::prelude::*;
+
+use super::tidy::{SAMPLE, admit, survey};
+use crate::{Centres, Geometry, Id, OUTSIDE, Problem};
+
+/// The steps of k-means from the clusters' own centres.
+const STEPS: usize = 6;
+/// The shares of members away from their nearest centre between which regrouping is worth a try.
+const DISPLACED: (f64, f64) = (0.002, 0.15);
+/// The most displaced members that are put back, over all attempts.
+const MOST_PLACED: usize = 400_000;
+const ATTEMPTS: usize = 30;
+
+/// Hulls within `limit` that hold the same sites, and the groups' centres, if they are found.
+pub(super) fn natural<G: Geometry>(
+    problem: &Problem<G>,
+    hulls: &[G::Hull],
+    centres: &Centres,
+    limit: f64,
+) -> Option<(Vec<G::Hull>, Centres)> {
+    let geometry = &problem.geometry;
+    let nearest = |centres: &Centres, scratch: &mut Vec<f64>, id: Id| {
+        centres.nearest(geometry.point(geometry.site(id), scratch))
+    };
+    let members: Vec<Id> = survey(problem, hulls, centres, problem.sample(SAMPLE))
+        .iter()
+        .map(|seen| seen.id)
+        .collect();
+    let (mut centres, mut scratch) = (centres.clone(), Vec::new());
+    for _ in 0..STEPS {
+        centres = problem.centres(
+            hulls.len(),
+            members.iter().map(|&id| (id, nearest(&centres, &mut scratch, id).1)),
+        );
+    }
+    let seen = survey(problem, hulls, &centres, members.into_iter());
+    let share =
+        seen.iter().filter(|seen| seen.holder != seen.nearest).count() as f64 / seen.len() as f64;
+    if !(DISPLACED.0..DISPLACED.1).contains(&share)
+        || share * geometry.count() as f64 > (MOST_PLACED / 8) as f64
+    {
+        return None;
+    }
+    let mut labels = geometry.label(hulls, Some(&centres));
+    let displace = |scratch: &mut Vec<f64>, (id, label): (usize, &mut u32)| {
+        let (distance, wish) = nearest(&centres, scratch, Id::new(id));
+        (*label != OUTSIDE && *label as usize != wish)
+            .then(|| (distance, Id::new(id), wish, std::mem::replace(label, OUTSIDE) as usize))
+    };
+    let mut displaced: Vec<_> = labels
+        .par_iter_mut()
+        .enumerate()
+        .map_init(Vec::new, displace)
+        .filter_map(|entry| entry)
+        .collect();
+    displaced.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut cores = geometry.hulls(&labels);
+    cores.resize_with(hulls.len(), Default::default);
+    for _ in 0..ATTEMPTS.min(MOST_PLACED / displaced.len().max(1)) {
+        let (mut trial, before) = (cores.clone(), displaced.len());
+        // One who fits nowhere goes home for good, where there is room as long as only such do.
+        displaced.retain(|&(_, id, wish, home)| {
+            let site = geometry.site(id);
+            let fits = admit::<G>(&mut trial[wish], site, limit)
+                || admit::<G>(&mut trial[home], site, limit);
+            if !fits {
+                G::insert(&mut cores[home], site);
+            }
+            fits
+        });
+        if displaced.len() == before {
+            return Some((trial, centres));
+        }
+    }
+    None
+}

@@ -1,0 +1,37 @@
+#![doc = include_str!("../README.md")]
+//!
+//! # Map
+//!
+//! | Module | Job | Start at |
+//! |---|---|---|
+//! | `question` | Checks a call, and solves a range in turn | [`Solver`], [`Problem`] |
+//! | `geometry` | All that a search knows of its input, and the two implementations | [`Geometry`], [`Lines`], [`Curves`] |
+//! | `search` | Runs the next two side by side, on a growing subset | [`close_gap`], [`Best`], [`grow()`] |
+//! | `prover` | Lower bounds | [`Decider`] |
+//! | `local` | First clusterings, and the state of a local search | [`k_means`], [`Layout`] |
+//! | `labels` | From hulls to labels and a solution | [`Problem::finish`] |
+//! | `meter` | Counted work, the clock and cancellation | [`Meter`] |
+#![expect(missing_docs, reason = "only the project's own crates use these items")]
+
+mod geometry;
+mod labels;
+mod local;
+mod meter;
+mod prover;
+mod question;
+mod search;
+
+pub use geometry::{Batch, Curves, Geometry, Hull, Identified, Lines, Node, Shape, Stray, Tree};
+pub use kc_geom::Stop;
+pub use kc_geom::internal::{
+    Bounds, Centres, Id, OUTSIDE, Site, is_one_dimensional, label_count, sites, spans_of,
+};
+pub use labels::{as_curves, first_rows, pad};
+pub use local::{Layout, Member, Pool, Random, Return, cores, k_means};
+pub use meter::Meter;
+pub use prover::{Decider, Tally, far_apart, raise_by_distance, raise_by_groups};
+pub use question::{Approach, Problem, Settings, Solver, only, solve_each};
+pub use search::{
+    Best, Bounder, Contender, Evidence, Growing, MANY, MARGIN, NEAR, OnMisfit, Plan, ROUNDING,
+    close_gap, grow, place,
+};

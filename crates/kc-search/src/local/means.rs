@@ -1,0 +1,170 @@
+//! The mean of each cluster's points, and the first clusterings that k-means finds from them.
+
+use kc_geom::internal::distance;
+use rayon::prelude::*;
+
+use crate::{Centres, Geometry, Hull, Id, Meter, OUTSIDE, Plan, Problem, Random};
+
+/// The sites from which k-means finds its centres, beyond `SAMPLE_EACH` for each cluster.
+const SAMPLE: usize = 2000;
+const SAMPLE_EACH: usize = 4;
+/// The starts times k. With many clusters, one start is as good as another.
+const STARTS_TIMES_K: usize = 64;
+const MOST_STARTS: usize = 8;
+const ITERATIONS: usize = 12;
+/// The points that compete to be each next seed.
+const CANDIDATES: usize = 3;
+
+impl<G: Geometry> Problem<G> {
+    /// The mean of each of `count` clusters, from its members' ids.
+    pub fn centres(&self, count: usize, members: impl Iterator<Item = (Id, usize)>) -> Centres {
+        let (geometry, mut scratch, mut sums) = (&self.geometry, Vec::new(), Sums::new(count));
+        for (id, cluster) in members {
+            sums.add(
+                cluster,
+                geometry.point(geometry.site(id), &mut scratch),
+                self.rows(id) as f64,
+            );
+        }
+        sums.means()
+    }
+
+    /// The mean of each hull's outline, which is a first guess at that of its members.
+    pub fn outline_centres(&self, hulls: &[G::Hull]) -> Centres {
+        let outlines = hulls
+            .iter()
+            .zip(0..)
+            .flat_map(|(hull, c)| hull.members().into_iter().map(move |id| (id, c)));
+        self.centres(hulls.len(), outlines)
+    }
+}
+
+/// For each cluster and coordinate, the weighted sum and the weight.
+struct Sums(Vec<Vec<(f64, f64)>>);
+
+impl Sums {
+    fn new(count: usize) -> Self {
+        Self(vec![Vec::new(); count])
+    }
+
+    fn add(&mut self, cluster: usize, point: &[f64], weight: f64) {
+        self.0[cluster].resize(point.len(), (0.0, 0.0));
+        for (sum, x) in self.0[cluster].iter_mut().zip(point).filter(|(_, x)| !x.is_nan()) {
+            *sum = (sum.0 + weight * x, sum.1 + weight);
+        }
+    }
+
+    fn means(self) -> Centres {
+        let mean =
+            |sums: Vec<(f64, f64)>| sums.into_iter().map(|(sum, weight)| sum / weight).collect();
+        Centres::new(self.0.into_iter().map(mean).collect())
+    }
+}
+
+/// At most k clusters by nearest centre, leaving out the farthest rows as far as that is allowed.
+///
+/// The centres are those of k-means on a sample. After a stop there may be fewer.
+pub fn k_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -> Plan<G::Hull> {
+    let geometry = &problem.geometry;
+    let point = |id: Id| geometry.point(geometry.site(id), &mut Vec::new()).to_vec();
+    let points: Vec<Vec<f64>> = problem.sample(SAMPLE + SAMPLE_EACH * k).map(point).collect();
+    // A sample can hold more than its share of the strays.
+    let expected = (problem.outliers * points.len()) as f64 / geometry.indices().len() as f64;
+    let spare = if points.len() < geometry.count() { 3.0 * expected.sqrt() } else { 0.0 };
+    let kept = points.len().saturating_sub((expected + spare).ceil() as usize).max(1);
+    let starts = (STARTS_TIMES_K / k).clamp(1, MOST_STARTS);
+    let runs = (0..starts).into_par_iter().map(|seed| lloyd(&points, k, kept, seed as u64, meter));
+    let runs: Vec<(f64, Centres)> = runs.collect();
+    let centres = runs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
+
+    let nearest = |scratch: &mut Vec<f64>, id: usize| {
+        let (distance, cluster) =
+            centres.nearest(geometry.point(geometry.site(Id::new(id)), scratch));
+        (distance, cluster as u32)
+    };
+    let (distances, mut labels): (Vec<f64>, Vec<u32>) =
+        (0..geometry.count()).into_par_iter().map_init(Vec::new, nearest).unzip();
+    let left_out = farthest(problem, &distances);
+    left_out.iter().for_each(|id| labels[id.index()] = OUTSIDE);
+    // The plan is complete, so a stop is left for the caller's next step to find.
+    let visits = geometry.count() + starts * ITERATIONS * points.len();
+    let _ = meter.spend(visits * (20 + k * (2 + points[0].len() / 8)));
+    Plan { hulls: geometry.hulls(&labels), left_out }
+}
+
+/// The ids with the greatest distances whose rows may all be left out together.
+fn farthest<G: Geometry>(problem: &Problem<G>, distances: &[f64]) -> Vec<Id> {
+    let mut room = problem.outliers;
+    let mut ids: Vec<Id> = (0..distances.len()).filter(|_| room > 0).map(Id::new).collect();
+    let order =
+        |a: &Id, b: &Id| distances[b.index()].total_cmp(&distances[a.index()]).then(a.cmp(b));
+    if room < ids.len() {
+        ids.select_nth_unstable_by(room, order);
+        ids.truncate(room);
+    }
+    ids.sort_unstable_by(order);
+    ids.retain(|&id| room.checked_sub(problem.rows(id)).inspect(|&left| room = left).is_some());
+    ids
+}
+
+/// One start of k-means that counts only the `kept` nearest points. Returns its cost and centres.
+fn lloyd(points: &[Vec<f64>], k: usize, kept: usize, seed: u64, meter: &Meter) -> (f64, Centres) {
+    let mut centres = seeds(points, k, kept, Random::new(seed), meter);
+    let mut cost = f64::INFINITY;
+    for _ in 0..ITERATIONS {
+        if meter.is_overdue() {
+            break;
+        }
+        let (distances, labels): (Vec<f64>, Vec<usize>) =
+            points.iter().map(|p| centres.nearest(p)).unzip();
+        let (total, cap) = trimmed(&distances, kept);
+        if total >= cost {
+            break;
+        }
+        let mut sums = Sums::new(centres.points().len());
+        for ((point, label), _) in
+            points.iter().zip(labels).zip(distances).filter(|entry| entry.1 <= cap)
+        {
+            sums.add(label, point, 1.0);
+        }
+        (cost, centres) = (total, sums.means());
+    }
+    (cost, centres)
+}
+
+/// The seeds of greedy k-means++. Points beyond the `kept` nearest count as no farther than those.
+fn seeds(points: &[Vec<f64>], k: usize, kept: usize, mut random: Random, meter: &Meter) -> Centres {
+    let mut seeds = Vec::new();
+    // Small enough to sum, and above any squared difference of positions.
+    let mut distances = vec![1e280; points.len()];
+    while seeds.is_empty() || seeds.len() < k && !meter.is_overdue() {
+        let cap = trimmed(&distances, kept).1;
+        let total: f64 = distances.iter().map(|distance| distance.min(cap)).sum();
+        let candidate = |_| {
+            let mut left = total * random.fraction();
+            let is_drawn = |distance: &f64| {
+                left -= distance.min(cap);
+                left < 0.0
+            };
+            let seed = &points[distances.iter().position(is_drawn).unwrap_or(0)];
+            let nearer = points.iter().zip(&distances).map(|(p, &old)| distance(seed, p).min(old));
+            let nearer: Vec<f64> = nearer.collect();
+            (trimmed(&nearer, kept).0, seed, nearer)
+        };
+        let Some((_, seed, nearer)) =
+            (0..CANDIDATES).map(candidate).min_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            break;
+        };
+        seeds.push(seed.clone());
+        distances = nearer;
+    }
+    Centres::new(seeds)
+}
+
+/// The sum and the greatest of the `kept` least distances.
+fn trimmed(distances: &[f64], kept: usize) -> (f64, f64) {
+    let mut distances = distances.to_vec();
+    let cap = *distances.select_nth_unstable_by(kept - 1, f64::total_cmp).1;
+    (distances[..kept].iter().sum(), cap)
+}

@@ -1,0 +1,208 @@
+//! Lower bounds: the complete search on a growing subset, aimed at ever higher limits.
+
+mod apart;
+mod decide;
+mod disjoint;
+
+use rayon::prelude::*;
+
+use crate::{
+    Best, Evidence, Geometry, Growing, Id, Identified, Meter, Plan, Problem, ROUNDING, Stop, grow,
+};
+use crate::{OnMisfit, place};
+pub use apart::{far_apart, raise_by_distance};
+pub use decide::{Decider, Tally};
+pub use disjoint::raise_by_groups;
+
+/// Each limit is chosen so that its proof should cost this many times the last.
+const GROWTH: f64 = 3.0;
+/// The least and the greatest factor by which one proof changes the step.
+const STEP_CHANGE: (f64, f64) = (0.5, 1.4);
+/// The least and the greatest step, as a share of the bound.
+const STEPS: (f64, f64) = (1e-4, 0.1);
+/// A limit that resists is replaced by one with this share of its step.
+const RETREAT: f64 = 0.6;
+/// Within this many steps, a proof of the last limit costs about as much as the next would.
+const LAST_STEPS: f64 = 1.3;
+/// Without a bound, the first limit is this share of the value.
+const OPENING: f64 = 0.3;
+/// Proofs cheaper than this say little about the cost of the next.
+const TRIVIAL: u64 = 300_000;
+/// A limit resists once it has cost this many times the last proof, and at least `PATIENCE`.
+const RESISTANCE: u64 = 16;
+const PATIENCE: u64 = 30 * TRIVIAL;
+
+pub(crate) struct Prover<'a, G: Geometry> {
+    goal: Option<f64>,
+    /// The bound from which it climbs. A higher one from another method would be too steep a step.
+    proven: f64,
+    limit: f64,
+    /// The parts of the search for this limit that are still open: one or two.
+    parts: Vec<Part<'a, G>>,
+    /// The ids on which the closed parts rely.
+    witness: Vec<Id>,
+    /// The distance from the bound to the limit, as a share of the bound.
+    step: f64,
+    /// The limit while there is no bound.
+    opening: f64,
+    /// The work spent on the current limit, and on the previous one.
+    current: u64,
+    previous: u64,
+    /// The work on the current limit after which a lower one is tried.
+    patience: u64,
+}
+
+struct Part<'a, G: Geometry> {
+    problem: &'a Problem<G>,
+    decider: Decider<'a, G>,
+    scout: G::Scout,
+    /// The work after which it pauses.
+    allowed: u64,
+    /// Work that has been done but not yet counted.
+    owed: usize,
+}
+
+impl<'a, G: Geometry> Prover<'a, G> {
+    pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>, goal: Option<f64>) -> Self {
+        let mut prover = Self {
+            goal,
+            proven: best.bound,
+            limit: 0.0,
+            parts: Vec::new(),
+            witness: Vec::new(),
+            step: STEPS.1,
+            opening: OPENING * best.value,
+            current: 0,
+            previous: TRIVIAL,
+            patience: PATIENCE,
+        };
+        prover.limit = prover.next_limit(best);
+        let mut decider = Decider::new(problem, best.k, problem.outliers, prover.limit);
+        let known = match &*best.evidence {
+            Evidence::Subset(ids) if !ids.is_empty() => &ids[..],
+            _ => &[Id::new(0)],
+        };
+        decider.add(known.iter().map(|&id| problem.geometry.site(id)));
+        let scout =
+            problem.geometry.scout(&[&best.plan.left_out, known, &best.plan.outlines()].concat());
+        prover.parts.push(Part { problem, decider, scout, allowed: 0, owed: 0 });
+        prover
+    }
+
+    pub fn proven(&self) -> f64 {
+        self.proven
+    }
+
+    /// Works for about `turn` units on each of one or two parts.
+    pub fn run(
+        &mut self,
+        best: &mut Best<G::Hull>,
+        mut turn: u64,
+        width: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        while turn > 0 && !best.is_settled(self.goal) {
+            self.review_limit(best, meter);
+            if let [part] = &mut self.parts[..]
+                && width > 1
+                && let Some(decider) = part.decider.split()
+            {
+                let other = Part { decider, scout: part.scout.clone(), ..*part };
+                self.parts.push(other);
+            }
+            let work = |part: &mut Part<G>| {
+                let mut own = meter.lane();
+                part.allowed = turn;
+                (grow(part, &mut own), own)
+            };
+            let outcomes: Vec<_> = self.parts.par_iter_mut().take(width).map(work).collect();
+            let longest = outcomes.iter().map(|outcome| outcome.1.spent()).max().unwrap_or(0);
+            turn = turn.saturating_sub(1000 + longest);
+            let mut state = meter.spend(1000);
+            for (index, (outcome, own)) in outcomes.into_iter().enumerate().rev() {
+                self.current += own.spent();
+                state = state.and(meter.absorb(&own));
+                match outcome {
+                    Ok(Some(plan)) => drop(best.offer(plan, meter)),
+                    Ok(None) => self.close(index, best, meter),
+                    Err(Stop::Rounding) => state = Err(Stop::Rounding),
+                    // The part has only paused, or the meter has the reason.
+                    Err(_) => {}
+                }
+            }
+            state?;
+        }
+        Ok(())
+    }
+
+    /// Lowers a limit that resists or that a new clustering has beaten. Nothing refuted is lost.
+    fn review_limit(&mut self, best: &Best<G::Hull>, meter: &Meter) {
+        if self.current > self.patience.min(meter.left().saturating_mul(2)) {
+            if self.proven > 0.0 {
+                self.step = (self.limit / self.proven - 1.0) * RETREAT;
+            }
+            self.opening = self.limit * RETREAT;
+            self.patience = self.current.saturating_mul(2);
+            self.previous = self.previous.max(std::mem::take(&mut self.current) / 2);
+        }
+        let limit = self.next_limit(best);
+        if limit < self.limit {
+            self.limit = limit;
+            self.parts.iter_mut().for_each(|part| part.decider.lower_limit(limit));
+        }
+    }
+
+    /// Notes that a part is refuted. After the last, the limit is a bound and the next is chosen.
+    fn close(&mut self, index: usize, best: &mut Best<G::Hull>, meter: &Meter) {
+        self.witness.extend(self.parts[index].decider.witness());
+        if self.parts.len() > 1 {
+            self.parts.remove(index);
+            return;
+        }
+        let witness = std::mem::take(&mut self.witness);
+        self.proven = self.limit * (1.0 - ROUNDING);
+        best.raise(self.proven, || witness, meter);
+        let cost = std::mem::take(&mut self.current).max(TRIVIAL);
+        let ratio = cost as f64 / std::mem::replace(&mut self.previous, cost) as f64;
+        let change = (GROWTH / ratio).sqrt().clamp(STEP_CHANGE.0, STEP_CHANGE.1);
+        self.step = (self.step * change).min(STEPS.1);
+        self.patience = cost.saturating_mul(RESISTANCE).max(PATIENCE);
+        self.limit = self.next_limit(best);
+        self.parts[0].decider.raise_limit(self.limit);
+    }
+
+    fn next_limit(&self, best: &Best<G::Hull>) -> f64 {
+        let beyond = |goal: f64| best.target().min(goal * (1.0 + 4.0 * ROUNDING));
+        let last = self.goal.map_or(best.target(), beyond).max(f64::MIN_POSITIVE);
+        let next = |steps: f64| self.proven * (1.0 + steps * self.step.max(STEPS.0));
+        match self.proven {
+            0.0 => self.opening.clamp(f64::MIN_POSITIVE, last),
+            _ if next(LAST_STEPS) < last => next(1.0),
+            _ => last,
+        }
+    }
+}
+
+impl<G: Geometry> Growing for Part<'_, G> {
+    type Plan = Plan<G::Hull>;
+    type Site = G::Site;
+
+    fn solve(&mut self, meter: &mut Meter) -> Result<Option<Self::Plan>, Stop> {
+        let allowed = self.allowed.saturating_sub(meter.spent());
+        meter.attempt(allowed, |meter| self.decider.run(meter))?.ok_or(Stop::Budget)
+    }
+
+    fn place(&mut self, plan: &mut Self::Plan, meter: &mut Meter) -> Result<Vec<G::Site>, Stop> {
+        meter.spend(std::mem::take(&mut self.owed))?;
+        let limit = self.decider.limit();
+        let misfits = place(self.problem, &mut self.scout, plan, limit, OnMisfit::Return, meter)?;
+        // The subset's own members can seem not to fit only if the slack is all rounding error.
+        let is_stuck =
+            !misfits.is_empty() && misfits.iter().all(|site| self.decider.has(site.id()));
+        if is_stuck { Err(Stop::Rounding) } else { Ok(misfits) }
+    }
+
+    fn admit(&mut self, misfits: &[G::Site], _: &Self::Plan) {
+        self.owed += self.decider.add(misfits.iter().copied());
+    }
+}

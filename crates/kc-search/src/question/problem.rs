@@ -1,0 +1,40 @@
+//! The question that a search answers.
+
+use crate::{Geometry, Id};
+use kc_geom::{Error, Objective};
+
+pub struct Problem<G> {
+    pub geometry: G,
+    pub objective: Objective,
+    /// The most rows that may be left out.
+    pub outliers: usize,
+    /// The rows of each id; empty if no two rows are equal.
+    counts: Vec<u32>,
+}
+
+impl<G: Geometry> Problem<G> {
+    pub fn new(geometry: G, objective: Objective, outliers: usize) -> Result<Self, Error> {
+        let rows = geometry.indices().len();
+        if outliers >= rows {
+            return Err(Error::too_many_outliers(outliers, rows));
+        }
+        let mut counts = Vec::new();
+        if geometry.count() < rows {
+            counts.resize(geometry.count(), 0);
+            geometry.indices().iter().for_each(|&id| counts[id as usize] += 1);
+        }
+        Ok(Self { geometry, objective, outliers, counts })
+    }
+
+    /// The number of rows with this id.
+    #[inline]
+    pub fn rows(&self, id: Id) -> usize {
+        self.counts.get(id.index()).map_or(1, |&count| count as usize)
+    }
+
+    /// At most `most` ids that are spread over the whole instance.
+    pub fn sample(&self, most: usize) -> impl Iterator<Item = Id> + Clone + use<G> {
+        let count = self.geometry.count();
+        (0..count).step_by(count.div_ceil(most)).map(Id::new)
+    }
+}

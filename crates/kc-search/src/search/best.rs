@@ -1,0 +1,142 @@
+//! The best clustering and bound so far.
+
+use crate::{Hull, Id, Meter};
+use kc_geom::{Objective, Span, TOLERANCE};
+
+/// A search looks only for values this far below the best, relatively.
+pub const MARGIN: f64 = TOLERANCE / 10.0;
+/// A generous limit on the relative rounding error of a diameter. Proven bounds give it up.
+pub const ROUNDING: f64 = 1e-13;
+
+/// Clusters, and the outliers that they need not contain.
+#[derive(Clone, Debug, Default)]
+pub struct Plan<H> {
+    pub hulls: Vec<H>,
+    pub left_out: Vec<Id>,
+}
+
+impl<H: Hull> Plan<H> {
+    pub fn value(&self, objective: Objective) -> f64 {
+        objective.value(self.hulls.iter().map(H::diameter))
+    }
+
+    /// The members of all outlines, sorted.
+    pub fn outlines(&self) -> Vec<Id> {
+        let mut ids: Vec<Id> = self.hulls.iter().flat_map(H::members).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+}
+
+impl<H> From<Vec<H>> for Plan<H> {
+    fn from(hulls: Vec<H>) -> Self {
+        Self { hulls, left_out: Vec::new() }
+    }
+}
+
+/// What proves a bound. Each kind is also a subset whose own optimum is at least the bound.
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    Subset(Vec<Id>),
+    /// See [`Certificate::Groups`](kc_geom::Certificate::Groups). An id is in as many as it has rows.
+    Groups(Vec<Vec<Id>>),
+    /// See [`Certificate::Weights`](kc_geom::Certificate::Weights).
+    Weights(Vec<(Id, u32)>),
+}
+
+impl Evidence {
+    pub fn ids(&self) -> Vec<Id> {
+        match self {
+            Self::Subset(ids) => ids.clone(),
+            Self::Groups(groups) => groups.concat(),
+            Self::Weights(weights) => weights.iter().map(|entry| entry.0).collect(),
+        }
+    }
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self::Subset(Vec::new())
+    }
+}
+
+impl From<Vec<Id>> for Evidence {
+    fn from(ids: Vec<Id>) -> Self {
+        Self::Subset(ids)
+    }
+}
+
+/// The state of a search for one k.
+#[derive(Clone, Debug)]
+pub struct Best<H = Span> {
+    objective: Objective,
+    pub k: usize,
+    /// At most `k` hulls that together contain everyone who is not left out.
+    pub plan: Plan<H>,
+    pub value: f64,
+    pub bound: f64,
+    pub evidence: std::sync::Arc<Evidence>,
+}
+
+impl<H: Hull> Best<H> {
+    pub fn new(objective: Objective, k: usize) -> Self {
+        let (plan, evidence) = Default::default();
+        Self { objective, k, plan, value: f64::INFINITY, bound: 0.0, evidence }
+    }
+
+    /// Keeps `plan` if it is better, and says whether it was.
+    pub fn offer(&mut self, plan: impl Into<Plan<H>>, meter: &Meter) -> bool {
+        let mut plan = plan.into();
+        plan.hulls.retain(|hull| !hull.is_empty());
+        debug_assert!(plan.hulls.len() <= self.k);
+        let value = plan.value(self.objective);
+        let better = value < self.value;
+        if better {
+            (self.plan, self.value) = (plan, value);
+            self.report(meter);
+        }
+        better
+    }
+
+    /// Keeps `bound` if it is higher.
+    pub fn raise<E: Into<Evidence>>(
+        &mut self,
+        bound: f64,
+        evidence: impl FnOnce() -> E,
+        meter: &Meter,
+    ) {
+        if bound > self.bound {
+            (self.bound, self.evidence) = (bound, evidence().into().into());
+            self.report(meter);
+        }
+    }
+
+    /// Takes whatever is better in another search for the same k.
+    pub fn merge(&mut self, other: &Self, meter: &Meter) {
+        if other.value < self.value {
+            self.offer(other.plan.clone(), meter);
+        }
+        self.raise(other.bound, || Evidence::clone(&other.evidence), meter);
+    }
+
+    /// The value that a clustering must be below to count as better.
+    pub fn target(&self) -> f64 {
+        self.value * (1.0 - MARGIN)
+    }
+
+    pub fn is_proven(&self) -> bool {
+        self.value <= self.bound * (1.0 + TOLERANCE / 2.0)
+    }
+
+    /// Whether it is proven, or it is known on which side of `goal` the optimum lies.
+    pub fn is_settled(&self, goal: Option<f64>) -> bool {
+        self.is_proven() || goal.is_some_and(|goal| self.value <= goal || self.bound > goal)
+    }
+
+    fn report(&self, meter: &Meter) {
+        if self.value.is_finite() {
+            meter.report(self.k, self.value, self.bound.min(self.value));
+        }
+    }
+}

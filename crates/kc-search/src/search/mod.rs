@@ -1,0 +1,115 @@
+//! The search for both objectives and both geometries: a local search lowers the value while a
+//! complete search raises the bound.
+
+mod best;
+mod grow;
+mod place;
+
+use crate::prover::{Prover, raise_by_groups};
+use crate::{Geometry, Meter, Problem, Stop};
+pub use best::{Best, Evidence, MARGIN, Plan, ROUNDING};
+pub use grow::{Growing, grow};
+pub(crate) use place::easiest;
+pub use place::{OnMisfit, place};
+
+/// With more clusters than this, a proof is rare and the local search has more to do.
+pub const MANY: usize = 32;
+/// Within this ratio of the bound, a proof is likely and gets most of the work.
+pub const NEAR: f64 = 1.07;
+/// A turn is this share of the work so far, within `TURNS`, so that short searches trade often.
+const TURNS_IN_ALL: u64 = 32;
+const TURNS: (u64, u64) = (50_000, 20_000_000);
+/// The work after which a proof with outliers looks unlikely enough to try disjoint witnesses.
+const DISJOINT_AFTER: u64 = 200_000_000;
+/// The share of the remaining work or time that those may take.
+const DISJOINT_SHARE: f64 = 0.5;
+
+/// A local search that can be paused.
+pub trait Contender<G: Geometry>: Send {
+    /// Works for about `turn` units.
+    fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// Notes a layout from which a later start may be made.
+    fn suggest(&mut self, _plan: Plan<G::Hull>) {}
+}
+
+/// Bounds that only one objective or geometry has. They take turns away from the complete search.
+pub trait Bounder<G: Geometry>: Send {
+    /// The length of the turn that it wants, if any. `proven` is the complete search's own bound.
+    fn wants_turn(&mut self, _best: &Best<G::Hull>, _proven: f64, _spent: u64) -> Option<u64> {
+        None
+    }
+
+    /// Takes that turn. It may return a promising layout, which need not hold everyone.
+    fn run(
+        &mut self,
+        _best: &mut Best<G::Hull>,
+        _meter: &mut Meter,
+    ) -> Result<Option<Plan<G::Hull>>, Stop> {
+        Ok(None)
+    }
+}
+
+impl<G: Geometry> Bounder<G> for () {}
+
+/// Searches until `best` is proven, or until it is known on which side of `goal` the optimum lies.
+///
+/// The two searches run side by side and trade results after fixed amounts of counted work, so the
+/// outcome does not depend on the threads.
+pub fn close_gap<G: Geometry>(
+    problem: &Problem<G>,
+    best: &mut Best<G::Hull>,
+    goal: Option<f64>,
+    mut improver: impl Contender<G>,
+    mut bounder: impl Bounder<G>,
+    meter: &mut Meter,
+) -> Result<(), Stop> {
+    let mut prover = Prover::new(problem, best, goal);
+    let start = meter.spent();
+    let mut needs_disjoint = problem.outliers > 0;
+    for round in 0u64.. {
+        if best.is_settled(goal) {
+            break;
+        }
+        meter.spend(1000)?;
+        let spent = meter.spent() - start;
+        if needs_disjoint && spent > DISJOINT_AFTER.min(meter.left() / 4) {
+            needs_disjoint = false;
+            meter.portion(DISJOINT_SHARE, |meter| raise_by_groups(problem, best, goal, meter))?;
+        }
+        let turn = (spent / TURNS_IN_ALL).clamp(TURNS.0, TURNS.1);
+        if let Some(length) = bounder.wants_turn(best, prover.proven(), spent) {
+            let mut suggestion = None;
+            let bound = |best: &mut _, meter: &mut _| {
+                bounder.run(best, meter).map(|plan| suggestion = plan)
+            };
+            side_by_side(best, meter, |best, meter| improver.run(best, length, meter), bound)?;
+            suggestion.into_iter().for_each(|plan| improver.suggest(plan));
+        } else if !round.is_multiple_of(3) && best.value < NEAR * prover.proven() {
+            prover.run(best, turn, 2, meter)?;
+        } else {
+            side_by_side(
+                best,
+                meter,
+                |best, meter| improver.run(best, turn, meter),
+                |best, meter| prover.run(best, turn, 1, meter),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// Runs two tasks in parallel on copies of `best`, and merges what they find.
+fn side_by_side<H: crate::Hull>(
+    best: &mut Best<H>,
+    meter: &mut Meter,
+    first: impl FnOnce(&mut Best<H>, &mut Meter) -> Result<(), Stop> + Send,
+    second: impl FnOnce(&mut Best<H>, &mut Meter) -> Result<(), Stop> + Send,
+) -> Result<(), Stop> {
+    let [mut one, mut other] = [(); 2].map(|()| (best.clone(), meter.lane()));
+    let states =
+        rayon::join(|| first(&mut one.0, &mut one.1), || second(&mut other.0, &mut other.1));
+    best.merge(&one.0, meter);
+    best.merge(&other.0, meter);
+    meter.absorb(&one.1).and(meter.absorb(&other.1)).and(states.0).and(states.1)
+}

@@ -1,0 +1,36 @@
+//! The second stage: cells become numbers or times, or count as missing.
+
+mod calendar;
+mod clock;
+mod heads;
+pub mod number;
+mod numbers;
+mod parts;
+pub mod time;
+mod time_column;
+
+pub use heads::{Family, families, without_marks};
+pub use number::{is_missing, is_number};
+pub use numbers::Numbers;
+pub use parts::Part;
+pub use time_column::{Times, is_time, kind_of};
+
+/// Texts with their places, and their times. Dates are seconds since 1970.
+type Timed = Vec<(usize, f64)>;
+
+/// Those of some texts that differ only in a time, and whether the times are dates.
+///
+/// # Errors
+///
+/// If one looks like a time but is ambiguous: its place, and the end of a sentence about it.
+pub fn times_among(texts: &[String]) -> Result<(Timed, bool), (usize, &'static str)> {
+    let families = families(texts.iter().map(String::as_str).enumerate());
+    let Some(Family { members, .. }) = families.first() else { return Ok(Default::default()) };
+    let reader =
+        Times::new(members.iter().map(|member| member.1.as_str()), &Numbers::with_point(), None);
+    let read = |(place, cell): &(usize, String)| {
+        reader.read(cell).map(|time| (*place, time.to_float())).map_err(|fault| (*place, fault))
+    };
+    let are_dates = matches!(reader.kind, time::Kind::Date | time::Kind::Instant);
+    Ok((members.iter().map(read).collect::<Result<_, _>>()?, are_dates))
+}

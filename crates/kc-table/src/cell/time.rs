@@ -1,0 +1,203 @@
+//! Times without loss of precision, and the window that they span.
+
+use std::cmp::Ordering;
+
+use jiff::Timestamp;
+
+use super::number::float;
+use crate::text::number;
+
+pub const BILLION: i128 = 1_000_000_000;
+pub(super) const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+];
+
+/// A number of units, or of seconds since 1970 or since midnight.
+///
+/// Epoch-sized times need more digits than a float has, and only their differences are small.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Time {
+    pub billionths: i128,
+    /// The digits beyond the ninth decimal, or all of a huge number, in units.
+    rest: f64,
+}
+
+impl Time {
+    pub fn from_billionths(billionths: i128) -> Self {
+        Self { billionths, rest: 0.0 }
+    }
+
+    pub fn from_float(rest: f64) -> Self {
+        Self::from_plain(&format!("{rest:e}")).unwrap_or(Self { billionths: 0, rest })
+    }
+
+    /// Reads unsigned digits with at most nine decimals, quickly.
+    #[inline]
+    pub fn from_short_decimal(cell: &str, allows_point: bool) -> Option<Self> {
+        let (mut number, mut decimals) = (0u64, None);
+        for (place, byte) in cell.bytes().enumerate() {
+            match byte {
+                b'0'..=b'9' if place < 19 => number = 10 * number + u64::from(byte - b'0'),
+                b'.' if allows_point && decimals.is_none() && place > 0 => {
+                    decimals = Some(cell.len() - place - 1)
+                }
+                _ => return None,
+            }
+        }
+        let missing = 9usize.checked_sub(decimals.unwrap_or(0)).filter(|_| !cell.is_empty())?;
+        Some(Self::from_billionths(i128::from(number) * i128::from(10u32.pow(missing as u32))))
+    }
+
+    /// The time as a whole number and a remainder in billionths, for [`Time::between`].
+    #[inline]
+    pub fn split(self) -> (f64, f64) {
+        match i64::try_from(self.billionths) {
+            Ok(short) => {
+                ((short / 1_000_000_000) as f64, (short % 1_000_000_000) as f64 + 1e9 * self.rest)
+            }
+            // For a huge number, `billionths` is only a marker that keeps the order right.
+            Err(_) if self.rest.abs() >= 1.0 => (self.rest, 0.0),
+            Err(_) => {
+                let whole = (self.billionths / BILLION) as f64;
+                (whole, (self.billionths - whole as i128 * BILLION) as f64 + 1e9 * self.rest)
+            }
+        }
+    }
+
+    /// Reads a number in plain notation.
+    pub fn from_plain(plain: &str) -> Option<Self> {
+        let rounded = float(plain.as_bytes()).filter(|time| time.abs() < 1e300)?;
+        if rounded.abs() < 1e-9 || rounded.abs() >= 1e28 {
+            return Some(Self {
+                billionths: if rounded.abs() < 1.0 {
+                    0
+                } else {
+                    rounded.signum() as i128 * BILLION.pow(4) * 10
+                },
+                rest: rounded + 0.0,
+            });
+        }
+        let (mantissa, exponent) = plain.split_once(['e', 'E']).unwrap_or((plain, "0"));
+        let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let whole = whole.trim_start_matches(['+', '-']);
+        let exact = usize::try_from(whole.len() as i64 + exponent.parse::<i64>().ok()? + 9).ok()?;
+        let mut digits = whole.bytes().chain(decimals.bytes()).map(|digit| digit - b'0');
+        let billionths =
+            (0..exact).fold(0, |sum, _| 10 * sum + i128::from(digits.next().unwrap_or(0)));
+        let rest = 1e-9 * digits.rev().fold(0.0, |rest, digit| (rest + f64::from(digit)) / 10.0);
+        Some(if rounded < 0.0 {
+            Self { billionths: -billionths, rest: 0.0 - rest }
+        } else {
+            Self { billionths, rest }
+        })
+    }
+
+    pub fn minus(self, other: Self) -> f64 {
+        Self::between(other.split(), self.split())
+    }
+
+    /// The distance from one split time to another.
+    #[inline]
+    pub fn between(from: (f64, f64), to: (f64, f64)) -> f64 {
+        let (whole, billionths) = (to.0 - from.0, to.1 - from.1);
+        if billionths == 0.0 || whole.abs() > 1e18 {
+            whole
+        } else {
+            (1e9 * whole + billionths) / 1e9
+        }
+    }
+
+    #[inline]
+    pub fn total_cmp(&self, other: &Self) -> Ordering {
+        self.billionths.cmp(&other.billionths).then(self.rest.total_cmp(&other.rest))
+    }
+
+    pub fn to_float(self) -> f64 {
+        self.minus(Self::default())
+    }
+}
+
+/// What the times of a file are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Number,
+    /// A time of day, or a duration.
+    Clock,
+    /// The number of a month, with no year. One that follows December is above 12.
+    Month,
+    /// A date, perhaps with a time of day.
+    Date,
+    /// The same with an offset from UTC.
+    Instant,
+}
+
+impl Kind {
+    pub fn show(self, time: Time) -> String {
+        let fraction = format!(".{:09}", time.billionths.abs() % BILLION);
+        let fraction = fraction.trim_end_matches('0').trim_end_matches('.');
+        let seconds = time.billionths.abs() / BILLION;
+        match (self, Timestamp::from_nanosecond(time.billionths)) {
+            (Self::Clock, _) => format!(
+                "{}{:02}:{:02}:{:02}{fraction}",
+                if time.billionths < 0 { "-" } else { "" },
+                seconds / 3600,
+                seconds / 60 % 60,
+                seconds % 60
+            ),
+            (Self::Month, _) => MONTHS[(seconds + 11) as usize % 12][..3].into(),
+            (Self::Instant, Ok(instant)) => instant.to_string(),
+            (Self::Date, Ok(instant)) => instant
+                .to_string()
+                .trim_end_matches('Z')
+                .trim_end_matches("T00:00:00")
+                .replace('T', " "),
+            _ if time.rest != 0.0 => number(time.to_float()),
+            _ => format!("{}{seconds}{fraction}", if time.billionths < 0 { "-" } else { "" }),
+        }
+    }
+}
+
+/// The stretch of real time that is rescaled to run from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Window {
+    #[doc(hidden)]
+    pub kind: Kind,
+    #[doc(hidden)]
+    pub from: Time,
+    #[doc(hidden)]
+    pub to: Time,
+}
+
+impl Default for Window {
+    fn default() -> Self {
+        Self::lasting(1.0)
+    }
+}
+
+impl Window {
+    /// The window of plain numbers from 0 to `duration`.
+    pub fn lasting(duration: f64) -> Self {
+        Self { kind: Kind::Number, from: Time::default(), to: Time::from_float(duration) }
+    }
+
+    /// In the unit of the times; for dates and clock times, in seconds.
+    pub fn length(&self) -> f64 {
+        self.to.minus(self.from)
+    }
+
+    /// The start and the end, as text that `from` and `to` of the options take.
+    pub fn ends(&self) -> [String; 2] {
+        [self.from, self.to].map(|time| self.kind.show(time))
+    }
+}

@@ -1,0 +1,311 @@
+//! Reads all the times of one table in one way.
+
+use super::Numbers;
+use super::calendar::{self, Packing, Style};
+use super::number::{self, is_missing};
+use super::time::{BILLION, Kind, Time};
+use crate::{DateOrder, Decimal};
+
+const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+/// The distinct cells by which a notation is judged.
+const SAMPLE: usize = 2000;
+
+/// What a cell is, if it is a time in any of the ways that are known.
+pub fn kind_of(cell: &str) -> Option<Kind> {
+    if number::is_bare_number(cell) {
+        return Some(Kind::Number);
+    }
+    let yearless = Style { is_yearless: true, ..DateOrder::Dmy.into() };
+    let written = ORDERS
+        .map(Style::from)
+        .into_iter()
+        .chain([yearless])
+        .find_map(|style| calendar::read(cell, style));
+    written.map(|time| time.0).or(calendar::period(cell).map(|_| Kind::Number))
+}
+
+pub fn is_time(cell: &str) -> bool {
+    kind_of(cell).is_some()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    Number,
+    Packed(Packing),
+    /// Ranges, which stand for their starts, or for their middles if they differ in length.
+    Period {
+        is_centred: bool,
+    },
+    Written,
+}
+
+#[derive(Clone)]
+pub struct Times {
+    pub kind: Kind,
+    notation: Notation,
+    numbers: Numbers,
+    style: Style,
+    /// Whether the dates or the user have shown `style.order`.
+    is_ordered: bool,
+    /// A question that every cell raises.
+    doubt: Option<&'static str>,
+    /// Whether some clock times have seconds, so that 45:10 could be minutes and seconds.
+    has_seconds: bool,
+    /// The first month of a year that does not start in January.
+    first_month: i128,
+}
+
+impl Times {
+    /// Takes the kind from the first cell, and what that leaves open from those that show it.
+    pub fn new<'c>(
+        cells: impl Iterator<Item = &'c str> + Clone,
+        numbers: &Numbers,
+        order: Option<DateOrder>,
+    ) -> Self {
+        let cells = cells.filter(|cell| !numbers.is_missing(cell));
+        let mut seen = std::collections::HashSet::new();
+        let sample: Vec<&str> =
+            cells.clone().filter(|cell| seen.insert(*cell)).take(SAMPLE).collect();
+        let first = sample.first().copied().unwrap_or("0");
+        let (kind, notation) = match (packing(cells.clone(), order), periods(&sample)) {
+            (Some(packing), _) => (Kind::Date, Notation::Packed(packing)),
+            (None, Some(notation)) => (Kind::Number, notation),
+            (None, None) => match kind_of(first) {
+                None | Some(Kind::Number) => (Kind::Number, Notation::Number),
+                Some(kind) => (kind, Notation::Written),
+            },
+        };
+        let style = order.unwrap_or(DateOrder::Dmy).into();
+        let numbers = numbers.clone();
+        let mut times = Self {
+            kind,
+            notation,
+            numbers,
+            style,
+            is_ordered: order.is_some(),
+            doubt: None,
+            has_seconds: false,
+            first_month: 1,
+        };
+        match (notation, kind) {
+            (Notation::Written, Kind::Clock) => times.settle_clocks(cells),
+            (Notation::Written, Kind::Month) => times.settle_months(&sample),
+            (Notation::Written, _) => times.settle_dates(cells, &sample),
+            (Notation::Number, _) if order.is_none() && could_be_short_dates(&sample) => {
+                times.doubt = Some(
+                    "could be a date with its year first; if so, give --date-order ymd, and else --date-order dmy",
+                );
+            }
+            _ => {}
+        }
+        times
+    }
+
+    fn settle_clocks<'c>(&mut self, mut cells: impl Iterator<Item = &'c str> + Clone) {
+        let colons = |cell: &str| cell.matches(':').count();
+        self.has_seconds = cells.clone().any(|cell| colons(cell) == 2);
+        self.style.is_stopwatch = cells.any(|cell| colons(cell) == 1 && cell.contains(['.', ',']));
+    }
+
+    /// Months that follow each other through December belong to a year that starts with the first.
+    fn settle_months(&mut self, sample: &[&str]) {
+        let months: Vec<i128> = sample
+            .iter()
+            .filter_map(|cell| calendar::month_named(cell.trim_end_matches('.')))
+            .collect();
+        let first = months.first().copied().unwrap_or(1);
+        if months.len() > 2 && months.is_sorted_by_key(|month| (month - first).rem_euclid(12)) {
+            self.first_month = first;
+        }
+    }
+
+    fn settle_dates<'c>(&mut self, mut cells: impl Iterator<Item = &'c str>, sample: &[&str]) {
+        let read_all = |style: Style| -> Option<Vec<f64>> {
+            sample.iter().map(|cell| Some(calendar::read(cell, style)?.1.to_float())).collect()
+        };
+        let span = |times: &[f64]| {
+            times.iter().copied().fold(f64::MIN, f64::max)
+                - times.iter().copied().fold(f64::MAX, f64::min)
+        };
+        let is_monotone = |times: &[f64]| times.is_sorted() || times.iter().rev().is_sorted();
+        let yearless = Style { is_yearless: true, ..self.style };
+        self.style.is_yearless = match (read_all(self.style), read_all(yearless)) {
+            // Months that are years apart, and out of order, were days.
+            (Some(years), Some(days)) => {
+                !is_monotone(&years)
+                    && (is_monotone(&days) || span(&years) > 1.6e7 * years.len() as f64)
+            }
+            (years, days) => years.is_none() && days.is_some(),
+        };
+        let lead = sample[0].bytes().take_while(u8::is_ascii_digit).count();
+        if self.is_ordered || lead == 4 {
+            return;
+        }
+        let shown = |cell: &str| match ORDERS.map(|order| calendar::read(cell, order.into())) {
+            [Some(_), None, _] => Some(DateOrder::Dmy),
+            [None, Some(_), _] => Some(DateOrder::Mdy),
+            [None, None, Some(_)] => Some(DateOrder::Ymd),
+            _ => None,
+        };
+        let order = sample
+            .iter()
+            .copied()
+            .find_map(shown)
+            .or_else(|| (sample.len() == SAMPLE).then(|| cells.find_map(shown))?);
+        (self.style.order, self.is_ordered) = (order.unwrap_or(DateOrder::Dmy), order.is_some());
+        let is_numeric = !sample[0].split(' ').next().unwrap_or("").contains(char::is_alphabetic);
+        if let (Some(chosen), Some(other)) = (read_all(self.style), read_all(DateOrder::Ymd.into()))
+            && (lead == 2 && is_numeric && span(&other) < span(&chosen))
+            && (sample[0].contains('-') || is_monotone(&other) && !is_monotone(&chosen))
+        {
+            self.doubt = Some(
+                "could have its year first or last; choose with --date-order ymd, --date-order dmy or --date-order mdy",
+            );
+        }
+    }
+
+    /// The time, if it is in one of the two notations that machines write. It is quick.
+    #[inline]
+    pub fn read_plain(&self, cell: &str) -> Option<Time> {
+        match self.notation {
+            _ if self.doubt.is_some() => None,
+            Notation::Number => Time::from_short_decimal(cell, self.numbers.has_decimal_point()),
+            Notation::Written => {
+                calendar::read_iso(cell).filter(|time| time.0 == self.kind).map(|time| time.1)
+            }
+            _ => None,
+        }
+    }
+
+    /// The time, or the end of a sentence about what is wrong with the cell.
+    pub fn read(&self, cell: &str) -> Result<Time, &'static str> {
+        if let Some(doubt) = self.doubt {
+            return Err(doubt);
+        }
+        let found = match self.notation {
+            Notation::Number => return self.read_number(cell),
+            Notation::Packed(packing) => calendar::read_packed(cell, packing),
+            Notation::Period { is_centred } => calendar::period(cell).map(|(start, end)| {
+                Time::from_billionths(if is_centred {
+                    (start + end) * BILLION / 2
+                } else {
+                    start * BILLION
+                })
+            }),
+            Notation::Written => None,
+        };
+        found.map_or_else(|| self.read_written(cell), Ok)
+    }
+
+    fn read_number(&self, cell: &str) -> Result<Time, &'static str> {
+        let plain = self.numbers.plain(cell).map_err(|fault| match fault {
+            _ if number::is_bare_number(cell) => fault,
+            _ if is_time(cell) => "is a date or clock time, but the times before it are numbers",
+            _ => "is not a number, a date or a clock time",
+        })?;
+        Time::from_plain(&plain).ok_or("is out of range for a time")
+    }
+
+    fn read_written(&self, cell: &str) -> Result<Time, &'static str> {
+        // Nobody writes the month first with points.
+        let is_ordered =
+            self.is_ordered || cell.split(' ').next().unwrap_or(cell).matches('.').count() == 2;
+        let month_first = || calendar::read(cell, Style { order: DateOrder::Mdy, ..self.style });
+        let (kind, time) = match calendar::read(cell, self.style) {
+            Some(time) if is_ordered || month_first().is_none_or(|other| other == time) => time,
+            Some(_) => {
+                return Err(
+                    "could have its day or its month first; choose with --date-order dmy or --date-order mdy",
+                );
+            }
+            None if is_time(cell) => {
+                return Err(
+                    "is not written like the other times; if it is a date, set its order with --date-order",
+                );
+            }
+            None => return Err("is not a valid date or clock time"),
+        };
+        let is_short = !cell.contains(['.', ',']) && cell.matches(':').count() == 1;
+        match (self.kind, kind) {
+            (Kind::Clock, Kind::Clock)
+                if self.has_seconds && is_short && time.to_float() > 86_400.0 =>
+            {
+                Err(
+                    "could be hours and minutes, or minutes and seconds; write every time as hours:minutes:seconds",
+                )
+            }
+            (Kind::Month, Kind::Month) if time.billionths < self.first_month * BILLION => {
+                Ok(Time::from_billionths(time.billionths + 12 * BILLION))
+            }
+            (expected, found) if expected == found => Ok(time),
+            (Kind::Date, Kind::Instant) | (Kind::Instant, Kind::Date) => Err(
+                "cannot be compared with the other times, as only some of them have a time zone",
+            ),
+            _ => Err("cannot be compared with the other times, as only some of them have a date"),
+        }
+    }
+
+    /// Reads an end of the window from the command line, for times of the given kind.
+    pub fn read_option(&self, text: &str, kind: Kind) -> Result<Time, &'static str> {
+        if kind == Kind::Number
+            && number::reading(text, Decimal::Point).is_some_and(|plain| plain == text)
+        {
+            return Time::from_plain(text).ok_or("is out of range for a time");
+        }
+        let is_dated = matches!(kind, Kind::Date | Kind::Instant);
+        let year_start = (is_dated && text.len() == 4).then(|| format!("{text}-01-01"));
+        let text = year_start.as_deref().unwrap_or(text);
+        let written = |kind: Kind| {
+            Self { kind, notation: Notation::Written, doubt: None, ..self.clone() }.read(text)
+        };
+        // Without an offset of its own, the text is read as UTC.
+        let own =
+            if kind == self.kind && !is_missing(text) { self.read(text) } else { written(kind) };
+        own.or_else(|fault| if is_dated { written(Kind::Date).or(Err(fault)) } else { Err(fault) })
+    }
+}
+
+/// How all the cells pack a date into digits, if they do. Six digits must cross a year's end.
+fn packing<'c>(
+    cells: impl Iterator<Item = &'c str> + Clone,
+    order: Option<DateOrder>,
+) -> Option<Packing> {
+    let fits =
+        |packing: Packing| cells.clone().all(|cell| calendar::read_packed(cell, packing).is_some());
+    let first = cells.clone().next()?;
+    let has_years = || cells.clone().any(|cell| cell.get(..4) != first.get(..4));
+    // A count that happens to start with 19 or 20 would not stop short of 100 in each year.
+    let has_turn = |last: &str| {
+        cells.clone().any(|cell| cell.ends_with("01"))
+            && cells.clone().any(|cell| &cell[4..] >= last)
+    };
+    match () {
+        () if fits(Packing::Day) => Some(Packing::Day),
+        () if order == Some(DateOrder::Ymd) && !fits(Packing::Month) && fits(Packing::ShortDay) => {
+            Some(Packing::ShortDay)
+        }
+        () if fits(Packing::Month) && has_years() => Some(Packing::Month),
+        () if fits(Packing::Week) && has_years() && has_turn("50") => Some(Packing::Week),
+        () => None,
+    }
+}
+
+/// Whether the cells would be days in more than one month, if their years came first.
+fn could_be_short_dates(sample: &[&str]) -> bool {
+    sample.len() >= 4
+        && sample.iter().all(|cell| calendar::read_packed(cell, Packing::ShortDay).is_some())
+        && sample.iter().any(|cell| cell[..4] != sample[0][..4])
+}
+
+/// Ranges, unless they could all be months and are not each a year and the next.
+fn periods(sample: &[&str]) -> Option<Notation> {
+    let lengths: Vec<i128> = sample
+        .iter()
+        .map(|cell| calendar::period(cell).map(|(start, end)| end - start))
+        .collect::<Option<_>>()?;
+    let could_be_months =
+        sample.iter().all(|cell| calendar::read(cell, DateOrder::Dmy.into()).is_some());
+    let is_even = lengths.iter().all(|length| *length == lengths[0]);
+    let is_period = !sample.is_empty() && (!could_be_months || is_even && sample.len() > 1);
+    is_period.then_some(Notation::Period { is_centred: !is_even })
+}

@@ -1,0 +1,296 @@
+//! From the series of any file to lines or curves: skipping, averaging, scaling and fitting.
+
+use std::borrow::Cow;
+
+use anyhow::{Result, anyhow, bail, ensure};
+use kc_geom::{Error, Fit, Instance, Measurements, Scale, Trajectory};
+
+use serde::Serialize;
+
+use super::cell::time::Window;
+use super::layout::evidence;
+use super::series::{Content, Reading};
+use crate::Options;
+use crate::text::{counted, number, shorten};
+
+/// The series of a table, and all that it said besides.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Data {
+    /// The series, in the table's order.
+    pub series: Series,
+    /// Their names and window, and how the table was understood.
+    pub about: About,
+}
+
+/// Series that are ready to become an instance.
+#[derive(Debug)]
+pub enum Series {
+    /// Straight trajectories, with the measurements if they were fitted to some.
+    Lines(Vec<Trajectory>, Option<Measurements>),
+    /// Curves. Their times count from the window's start.
+    Curves(Measurements),
+}
+
+impl Series {
+    /// The curves, or each line as two measurements at the times 0 and 1.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Measurements::from_lines`].
+    pub fn into_measurements(self) -> Result<Measurements, Error> {
+        match self {
+            Self::Lines(lines, _) => Measurements::from_lines(lines),
+            Self::Curves(curves) => Ok(curves),
+        }
+    }
+}
+
+/// A series that was left out.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// Its id.
+    pub id: String,
+    /// What it has, such as "no measurements".
+    pub reason: String,
+}
+
+/// All that a table says besides its series.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct About {
+    /// One for each series, if the table names them.
+    pub ids: Option<Vec<String>>,
+    /// The number of clusters that an instance file asks for.
+    pub k: Option<usize>,
+    /// The times that the series span.
+    pub window: Window,
+    /// What the table calls the time.
+    pub time_name: Option<String>,
+    /// What it calls each variable, if it does.
+    pub variables: Vec<String>,
+    /// The scale that the values are on.
+    pub scale: Option<Scale>,
+    /// How well the lines fit, if they were fitted.
+    pub fit: Option<Fit>,
+    /// The series that were left out.
+    pub skipped: Vec<Skipped>,
+    /// How the table was understood, in one line.
+    pub summary: String,
+    /// What was assumed or not used. Show these to the user.
+    pub notes: Vec<String>,
+}
+
+impl About {
+    /// A row's id, or else its position.
+    pub fn id(&self, row: usize) -> Cow<'_, str> {
+        self.ids.as_ref().map_or_else(|| row.to_string().into(), |ids| ids[row].as_str().into())
+    }
+}
+
+/// Names series in messages.
+struct Places<'a> {
+    name: &'a str,
+    ids: Option<Vec<String>>,
+    lines: Vec<u32>,
+}
+
+pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result<Data> {
+    let Reading {
+        content,
+        is_table,
+        ids,
+        lines,
+        k,
+        window,
+        time_name,
+        variables,
+        summary,
+        notes,
+        skipped,
+    } = reading;
+    let mut about = About {
+        k,
+        window,
+        time_name,
+        variables,
+        scale: options.scale,
+        notes,
+        skipped,
+        ..About::default()
+    };
+    let mut places = Places { name, ids, lines };
+    let prepared = match content {
+        Content::Lines(lines) => {
+            let ends = lines
+                .iter()
+                .enumerate()
+                .flat_map(|(row, line)| [(row, line.x0()), (row, line.x1())]);
+            let range = lines.iter().fold((f64::MAX, f64::MIN), |(low, high), p| {
+                (low.min(p.x0().min(p.x1())), high.max(p.x0().max(p.x1())))
+            });
+            if is_table {
+                evidence::refuse_codes(range, ends, |row| places.of(row), options)?;
+            }
+            if options.curves || options.scale.is_some() {
+                match model_of(
+                    Measurements::from_lines(lines)?,
+                    options,
+                    &places,
+                    &mut About::default(),
+                )? {
+                    Series::Lines(lines, _) => Series::Lines(lines, None),
+                    curves => curves,
+                }
+            } else {
+                Series::Lines(lines, None)
+            }
+        }
+        Content::Measurements(mut all) => {
+            for (variable, range) in all.ranges().into_iter().enumerate() {
+                let series =
+                    (0..all.series_count()).filter_map(|row| Some((row, all.series(row)?)));
+                let values = series.flat_map(|(row, curve)| {
+                    curve.raw_points(variable).map(move |point| (row, point.1))
+                });
+                evidence::refuse_codes(range, values, |row| places.of(row), options)?;
+            }
+            skip_short(&mut all, &mut places, options.strict, &mut about)?;
+            model_of(all, options, &places, &mut about)?
+        }
+        Content::Curves(mut all) => {
+            skip_short(&mut all, &mut places, options.strict, &mut about)?;
+            model_of(all, &Options { curves: true, ..options.clone() }, &places, &mut about)?
+        }
+    };
+    let [from, to] = about.window.ends();
+    let count = match &prepared {
+        Series::Lines(lines, None) => counted(lines.len(), "trajectory"),
+        Series::Lines(_, Some(all)) | Series::Curves(all) => {
+            format!("{} series", all.series_count())
+        }
+    };
+    about.summary = format!("{name}: {summary}; {count} from {from} to {to}");
+    about.ids = places.ids;
+    Ok(Data { series: prepared, about })
+}
+
+/// Sets aside the series that have too few times to be a line or a curve.
+fn skip_short(
+    all: &mut Measurements,
+    places: &mut Places,
+    strict: bool,
+    about: &mut About,
+) -> Result<()> {
+    let mut is_kept = vec![true; all.series_count()];
+    for (row, is_kept) in is_kept.iter_mut().enumerate() {
+        let supports = (0..all.variable_count()).map(|variable| all.support(row, variable));
+        let reason = match (supports.clone().min(), supports.clone().max()) {
+            (Some(2), _) => continue,
+            (_, Some(0)) => "no measurements",
+            (Some(0), Some(2)) => {
+                let variable = supports.take_while(|&support| support > 0).count();
+                let name = about
+                    .variables
+                    .get(variable)
+                    .cloned()
+                    .unwrap_or_else(|| format!("variable {}", variable + 1));
+                bail!(
+                    "{} has no measurement of {name}; every series needs each of the variables",
+                    places.of(row)
+                );
+            }
+            _ => "fewer than two distinct times",
+        };
+        ensure!(!strict, "{} has {reason}; drop --strict to skip it", places.of(row));
+        about.skipped.push(Skipped { id: places.id(row), reason: reason.into() });
+        *is_kept = false;
+    }
+    if is_kept.contains(&false) {
+        let ids = places
+            .ids
+            .take()
+            .unwrap_or_else(|| (0..is_kept.len()).map(|row| row.to_string()).collect());
+        places.ids = Some(kept(ids, &is_kept));
+        places.lines = kept(std::mem::take(&mut places.lines), &is_kept);
+        all.retain(|row| is_kept[row]);
+    }
+    if let Some(Skipped { id, reason }) = about.skipped.last().filter(|_| all.series_count() == 0) {
+        bail!("{} has no trajectories: every series was skipped (\"{id}\": {reason})", places.name);
+    }
+    Ok(())
+}
+
+fn kept<T>(items: Vec<T>, is_kept: &[bool]) -> Vec<T> {
+    items.into_iter().zip(is_kept).filter_map(|(item, &is_kept)| is_kept.then_some(item)).collect()
+}
+
+fn model_of(
+    mut all: Measurements,
+    options: &Options,
+    places: &Places,
+    about: &mut About,
+) -> Result<Series> {
+    ensure!(
+        options.curves || all.variable_count() == 1,
+        "{}: a line has one variable, so --value with several needs --curves",
+        places.name
+    );
+    let repeats = if options.curves { all.average_repeats() } else { all.repeat_count() };
+    if repeats > 0 {
+        let fate = if options.curves { "they were averaged" } else { "the fits count each" };
+        about.notes.push(format!(
+            "measurements at a time that their series already has: {repeats}; {fate}"
+        ));
+    }
+    if let Some(scale) = options.scale {
+        all = all.scaled(scale).map_err(|error| places.explain(error))?;
+    }
+    if options.curves {
+        all.validate().map_err(|error| places.explain(error))?;
+        return Ok(Series::Curves(all));
+    }
+    let (lines, fit) = all.fit().map_err(|error| places.explain(error))?;
+    about.fit = Some(fit);
+    Ok(Series::Lines(lines, Some(all)))
+}
+
+impl Places<'_> {
+    fn id(&self, row: usize) -> String {
+        self.ids.as_ref().map_or_else(|| row.to_string(), |ids| ids[row].clone())
+    }
+
+    /// The start of a sentence about a series.
+    fn of(&self, row: usize) -> String {
+        let line = self.lines.get(row).map(|line| format!(", line {line}")).unwrap_or_default();
+        format!("{}{line}: the series \"{}\"", self.name, shorten(&self.id(row), 60))
+    }
+
+    fn explain(&self, error: Error) -> anyhow::Error {
+        let (least, most) = (Instance::MIN_MAGNITUDE, Instance::MAX_MAGNITUDE);
+        match error {
+            Error::NotPositive { row, value, .. } => {
+                anyhow!(
+                    "{} has the value {}, which has no logarithm; choose another --scale, or name it with --missing",
+                    self.of(row),
+                    number(value)
+                )
+            }
+            Error::InvalidMeasurement { row, value, .. } => {
+                anyhow!(
+                    "{} has the position {value:e}, which is out of range; positions must be at most {most:e} in magnitude",
+                    self.of(row)
+                )
+            }
+            Error::InvalidPosition { row, value, .. } => anyhow!(
+                "{} gets a line that ends at {value:e}, which is out of range; positions must be 0 or between {least:e} and {most:e} in magnitude",
+                self.of(row)
+            ),
+            Error::TooFewTimes { row, .. } => {
+                anyhow!("{} has times that are too close together to tell apart", self.of(row))
+            }
+            error => anyhow!("{}: {error}", self.name),
+        }
+    }
+}

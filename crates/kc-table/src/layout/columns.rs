@@ -1,0 +1,207 @@
+//! Finds columns by their heads and by what they hold.
+
+use anyhow::{Result, bail};
+
+use super::Body;
+use crate::cell::{is_missing, is_number, is_time, without_marks};
+use crate::source::composed;
+
+/// The heads that mark each role. The first of each wins over the others.
+pub const ID: &[&str] = &["id", "name", "label", "series", "subject"];
+pub const START: &[&str] =
+    &["x0", "position", "start", "pos", "x", "initial", "initialposition", "startposition"];
+pub const END: &[&str] = &["x1", "end", "final", "finalposition", "endposition"];
+pub const VELOCITY: &[&str] = &["v", "velocity", "speed", "vel", "slope"];
+pub const TIME: &[&str] = &[
+    "time",
+    "t",
+    "date",
+    "datetime",
+    "timestamp",
+    "year",
+    "month",
+    "week",
+    "day",
+    "days",
+    "frame",
+];
+pub const VALUE: &[&str] = &["value"];
+
+/// The cells by which the contents of all columns are judged, and the fewest and most rows.
+const SAMPLE: usize = 200_000;
+const SAMPLE_ROWS: (usize, usize) = (20, 1000);
+
+/// What most of a column's filled cells are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Empty,
+    Numbers,
+    /// Dates or clock times.
+    Times,
+    Text,
+}
+
+/// The table is of no known kind. Another separator or sheet may do better.
+#[derive(Debug)]
+pub struct Unknown(pub String);
+
+impl std::fmt::Display for Unknown {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unknown {}
+
+/// A head without its case, punctuation or a trailing unit in brackets.
+pub fn key(head: &str) -> String {
+    let is_unit = |at: &usize| *at > 0 && !head[at + 1..].starts_with(['0', '1']);
+    let name = &head[..head.find(['(', '[']).filter(is_unit).unwrap_or(head.len())];
+    composed(name.to_lowercase())
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .map(|c| {
+            if c == '₀' {
+                '0'
+            } else if c == '₁' {
+                '1'
+            } else {
+                c
+            }
+        })
+        .collect()
+}
+
+impl Body<'_> {
+    pub fn find_all(&self, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..self.heads.len()).filter(|&column| wanted(column)).collect()
+    }
+
+    /// The columns whose heads are among `names`.
+    pub fn headed(&self, names: &[&str]) -> Vec<usize> {
+        self.find_all(|column| {
+            self.head(column).contains(char::is_alphabetic)
+                && names.contains(&key(self.head(column)).as_str())
+        })
+    }
+
+    /// The columns whose heads mark a role.
+    pub fn with_role(&self, names: &[&str]) -> Vec<usize> {
+        Some(self.headed(&names[..1]))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| self.headed(names))
+    }
+
+    pub fn has(&self, names: &[&str]) -> bool {
+        !self.headed(names).is_empty()
+    }
+
+    /// The column that an option names, matched as strictly as finds one. `#3` is the third.
+    pub fn named(&self, name: &str, option: &str) -> Result<usize> {
+        let spellings: [fn(&str) -> String; 4] = [
+            |head| head.trim().into(),
+            |head| head.trim().to_lowercase(),
+            |head| without_marks(head.trim()).into(),
+            key,
+        ];
+        let matching = |spell: fn(&str) -> String| {
+            let wanted = spell(name);
+            self.find_all(|column| spell(self.head(column)) == wanted)
+        };
+        let place =
+            name.strip_prefix('#').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
+        if let Some(column) =
+            place.filter(|&column| column < self.heads.len() && matching(spellings[0]).is_empty())
+        {
+            return Ok(column);
+        }
+        match spellings.into_iter().map(matching).find(|found| !found.is_empty()).as_deref() {
+            Some(&[column]) => Ok(column),
+            Some(columns) => bail!(
+                "{}: {option} \"{name}\" matches {} columns; name one by its place, as in '#{}'",
+                self.header_place(),
+                columns.len(),
+                columns[0] + 1
+            ),
+            None => bail!(Unknown(format!(
+                "{}: there is no column \"{name}\" for {option}; the columns are {}",
+                self.header_place(),
+                self.list(&self.find_all(|_| true))
+            ))),
+        }
+    }
+
+    /// The columns that an option lists. A head may itself hold a comma.
+    pub fn named_list(&self, names: &str, option: &str) -> Result<Vec<usize>> {
+        match self
+            .heads
+            .iter()
+            .position(|head| head.eq_ignore_ascii_case(names.trim()) && names.contains(','))
+        {
+            Some(column) => Ok(vec![column]),
+            None => names.split(',').map(|name| self.named(name, option)).collect(),
+        }
+    }
+
+    pub fn content(&self, column: usize) -> Content {
+        *self.contents[column].get_or_init(|| {
+            let rows = (SAMPLE / self.heads.len()).clamp(SAMPLE_ROWS.0, SAMPLE_ROWS.1);
+            let filled = self.column(column).filter(|cell| !is_missing(cell)).take(rows);
+            let (count, numbers) =
+                (filled.clone().count(), filled.clone().filter(|cell| is_number(cell)).count());
+            let dates = filled.take(SAMPLE_ROWS.0);
+            match count {
+                0 => Content::Empty,
+                _ if 2 * numbers >= count => Content::Numbers,
+                _ if 2 * dates.clone().filter(|cell| is_time(cell)).count() > dates.count() => {
+                    Content::Times
+                }
+                _ => Content::Text,
+            }
+        })
+    }
+
+    /// Whether a column holds names or dates.
+    pub fn is_text(&self, column: usize) -> bool {
+        matches!(self.content(column), Content::Text | Content::Times)
+    }
+
+    pub fn is_headless(&self, column: usize) -> bool {
+        self.head(column).is_empty() || self.head(column).starts_with("Unnamed: ")
+    }
+
+    /// Whether a column has a head and mostly numbers.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        !self.is_headless(column) && self.content(column) == Content::Numbers
+    }
+
+    /// Whether a column has no head and only numbers the rows.
+    pub fn is_index(&self, column: usize) -> bool {
+        self.is_headless(column) && self.is_whole(column)
+    }
+
+    /// Whether a column holds only whole numbers, as an id would.
+    pub fn is_whole(&self, column: usize) -> bool {
+        let is_whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<i128>().is_ok();
+        self.content(column) == Content::Numbers
+            && self.column(column).filter(|cell| !cell.is_empty()).all(is_whole)
+    }
+
+    /// The one candidate for a role, or an error that names the option that chooses.
+    pub fn only(&self, candidates: &[usize], kind: &str, option: &str) -> Result<usize> {
+        let name = &self.table.name;
+        match candidates {
+            [column] => Ok(*column),
+            [] => bail!(
+                "{name} has no {kind} column among {}; name one with {option}",
+                self.list(&self.find_all(|_| true))
+            ),
+            [first, ..] => bail!(
+                "{name} has {} {kind} columns ({}); choose one with {option}, as in {}",
+                candidates.len(),
+                self.list(candidates),
+                self.option(option, &[*first], "")
+            ),
+        }
+    }
+}

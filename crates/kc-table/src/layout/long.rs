@@ -1,0 +1,130 @@
+//! Tables with a column of times: a row for each measurement, or a column for each series.
+
+use anyhow::{Result, bail, ensure};
+
+use super::columns::{Content, VALUE};
+use super::ids::{self, Classes};
+use super::{Body, Shape, TimeColumns, time_columns};
+use crate::{Layout, Options};
+
+/// Among more numeric columns than this, one of whole numbers that repeat is not taken for an id.
+const FEW_SERIES: usize = 3;
+
+pub struct Long {
+    pub id: Vec<usize>,
+    pub time: TimeColumns,
+    /// One for each variable.
+    pub values: Vec<usize>,
+}
+
+pub struct SeriesColumns {
+    pub time: TimeColumns,
+    pub series: Vec<usize>,
+}
+
+pub(super) fn detect(body: &Body, ids: Option<Vec<usize>>, options: &Options) -> Result<Shape> {
+    let told =
+        options.value.as_deref().map(|names| body.named_list(names, "--value")).transpose()?;
+    let mut taken: Vec<usize> = ids.iter().chain(&told).flatten().copied().collect();
+    let time = time_columns::find(body, &taken, options)?;
+    taken.extend(&time.columns);
+    let free = |columns: Vec<usize>| {
+        columns.into_iter().filter(|column| !taken.contains(column)).collect::<Vec<_>>()
+    };
+    let headed = Some(free(body.with_role(VALUE))).filter(|columns| columns.len() == 1);
+    let (mut values, mut numeric) =
+        (told.or(headed), free(body.find_all(|column| body.is_numeric(column))));
+
+    let rows = body.filled_rows(&time.columns);
+    let is_tall = Classes::new(body, &rows, &time.columns).repeats() <= ids::REPEATS;
+    let could_be_columns = ids.is_none()
+        && values.is_none()
+        && options.layout.is_none()
+        && is_tall
+        && numeric.len() > 1;
+    if could_be_columns && !has_id(body, &rows, &taken, numeric.len())? {
+        return columns(body, options);
+    }
+    let advise = |error: anyhow::Error| match could_be_columns {
+        true => anyhow::anyhow!("{error}; or give --layout columns if each column is a series"),
+        false => error,
+    };
+    if values.is_none()
+        && ids.is_none()
+        && numeric.iter().filter(|&&column| !body.is_id_headed(column)).count() == 1
+    {
+        numeric.retain(|&column| !body.is_id_headed(column));
+    }
+    if values.is_none() && numeric.len() == 1 {
+        values = Some(numeric.clone());
+    }
+    let id = match ids {
+        Some(ids) => ids,
+        None => vec![
+            ids::of_long(body, &time.columns, values.as_deref().unwrap_or_default())
+                .map_err(advise)?,
+        ],
+    };
+    numeric.retain(|column| !id.contains(column));
+    let values = values
+        .map_or_else(|| body.only(&numeric, "numeric", "--value").map(|column| vec![column]), Ok)
+        .map_err(advise)?;
+    let mut all = [&id[..], &time.columns, &values].concat();
+    all.sort_unstable();
+    ensure!(
+        all.is_sorted_by(|a, b| a < b),
+        "{}: --id, --time and --value must name different columns",
+        body.table.name
+    );
+    Ok(Shape::Long(Long { id, time, values }))
+}
+
+/// Whether a table whose times do not repeat has a column that names series.
+fn has_id(body: &Body, rows: &[usize], taken: &[usize], numeric: usize) -> Result<bool> {
+    let makes_series = |&column: &usize| {
+        let is_filled = rows.iter().all(|&row| !body.table.cell(row, column).is_empty());
+        let classes = Classes::new(body, rows, &[column]);
+        is_filled && classes.lonely() == 0.0 && (classes.count > 1 || body.is_text(column))
+    };
+    let candidates = body.id_candidates(taken);
+    if candidates
+        .iter()
+        .any(|column| body.is_id_headed(*column) || body.is_text(*column) && makes_series(column))
+    {
+        return Ok(true);
+    }
+    match candidates.iter().find(|column| numeric <= FEW_SERIES && makes_series(column)) {
+        Some(&column) => bail!(
+            "{}: the column {} could name the series, or be one of them; give {}, or --layout columns",
+            body.table.name,
+            body.list(&[column]),
+            body.option("--id", &[column], "")
+        ),
+        None => Ok(false),
+    }
+}
+
+/// Each numeric column is a series, or each that `--value` lists.
+pub(super) fn columns(body: &Body, options: &Options) -> Result<Shape> {
+    let name = &body.table.name;
+    ensure!(options.id.is_none(), "{name} has a column for each series, so --id does not apply");
+    let is_told = options.layout == Some(Layout::Columns) && options.time.is_none();
+    let time = match time_columns::candidates(body, &[]).is_empty() && is_told {
+        true => TimeColumns { columns: vec![0], parts: Vec::new() },
+        false => time_columns::find(body, &[], options)?,
+    };
+    // An empty column is a series without measurements, which is skipped by name.
+    let is_series = |column: usize| {
+        body.is_numeric(column)
+            || body.content(column) == Content::Empty && !body.is_headless(column)
+    };
+    let series = match &options.value {
+        Some(names) => body.named_list(names, "--value")?,
+        None => body.find_all(|column| !time.columns.contains(&column) && is_series(column)),
+    };
+    ensure!(
+        !series.is_empty(),
+        "{name} has no numeric columns beside its times, so it has no trajectories"
+    );
+    Ok(Shape::Columns(SeriesColumns { time, series }))
+}

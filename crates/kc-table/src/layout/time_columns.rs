@@ -1,0 +1,211 @@
+//! Which columns hold the time, and which part of it each holds.
+
+use anyhow::{Result, bail, ensure};
+
+use super::Body;
+use super::columns::{Content, TIME, key};
+use crate::Options;
+use crate::cell::time::Kind;
+use crate::cell::{Part, is_missing, kind_of};
+
+/// Heads that mark a time only where none of the usual ones is present.
+const OTHER_TIMES: &[&str] = &[
+    "period",
+    "timeperiod",
+    "quarter",
+    "hour",
+    "hours",
+    "minute",
+    "minutes",
+    "second",
+    "seconds",
+    "weeks",
+    "months",
+    "years",
+    "wk",
+    "yr",
+    "elapsed",
+    "step",
+    "timestep",
+    "timepoint",
+    "visit",
+    "wave",
+    "yearmonth",
+    "yearweek",
+    "fiscalyear",
+    "ds",
+];
+const PARTS: [(Part, &[&str]); 8] = [
+    (Part::Year, &["year", "yr", "yyyy"]),
+    (Part::Quarter, &["quarter", "qtr", "q"]),
+    (Part::Month, &["month", "mon", "mo", "mm"]),
+    (Part::Week, &["week", "wk", "isoweek"]),
+    (Part::Day, &["day", "dy", "dd", "doy", "dayofyear"]),
+    (Part::Hour, &["hour", "hr", "hh"]),
+    (Part::Minute, &["minute", "mn"]),
+    (Part::Second, &["second", "sec", "ss"]),
+];
+
+/// One column with the whole time, or several with a part each.
+#[derive(Clone)]
+pub struct TimeColumns {
+    pub columns: Vec<usize>,
+    /// Empty for a single column.
+    pub parts: Vec<Part>,
+}
+
+impl TimeColumns {
+    fn spread(mut parts: Vec<(Part, usize)>) -> Self {
+        parts.sort();
+        let (mut parts, columns): (Vec<Part>, Vec<usize>) = parts.into_iter().unzip();
+        parts.truncate(if columns.len() > 1 { usize::MAX } else { 0 });
+        Self { columns, parts }
+    }
+}
+
+/// The free columns that could be the time: by their heads, or else by their dates.
+pub(super) fn candidates(body: &Body, taken: &[usize]) -> Vec<usize> {
+    let lists = [
+        body.with_role(TIME),
+        body.headed(TIME),
+        body.headed(OTHER_TIMES),
+        body.find_all(|column| body.content(column) == Content::Times),
+    ];
+    let free = lists
+        .into_iter()
+        .map(|list| list.into_iter().filter(|column| !taken.contains(column)).collect::<Vec<_>>());
+    free.into_iter().find(|list| !list.is_empty()).unwrap_or_default()
+}
+
+pub(super) fn find(body: &Body, taken: &[usize], options: &Options) -> Result<TimeColumns> {
+    if let Some(names) = &options.time {
+        return told(body, &body.named_list(names, "--time")?);
+    }
+    let candidates = candidates(body, taken);
+    let is_counted = |&column: &usize| {
+        key(body.head(column)) == "time" && kind(body, column) != Some(Kind::Clock)
+    };
+    if !candidates.iter().any(is_counted)
+        && let Some(parts) = spread(body, taken)?
+    {
+        return Ok(TimeColumns::spread(parts));
+    }
+    Ok(TimeColumns::spread(vec![(Part::Date, body.only(&candidates, "time", "--time")?)]))
+}
+
+fn first<'a>(body: &Body<'a>, column: usize) -> &'a str {
+    body.column(column).find(|cell| !is_missing(cell)).unwrap_or("")
+}
+
+fn kind(body: &Body, column: usize) -> Option<Kind> {
+    kind_of(first(body, column))
+}
+
+/// The part that a column holds, as far as its head and its first cell show.
+fn part(body: &Body, column: usize) -> Option<Part> {
+    let (cell, head) = (first(body, column), key(body.head(column)));
+    let headed =
+        PARTS.iter().find(|(_, names)| names.contains(&head.as_str())).map(|entry| entry.0);
+    let is_lettered = |letter: char| {
+        cell.len() <= 3
+            && cell.to_lowercase().starts_with(letter)
+            && cell[1..].parse::<u8>().is_ok()
+    };
+    match kind_of(cell) {
+        Some(Kind::Clock) => Some(Part::Clock),
+        Some(Kind::Date | Kind::Instant) => Some(Part::Date),
+        Some(Kind::Month) => Some(Part::Month),
+        Some(Kind::Number) if cell.len() == 8 && head == "date" => Some(Part::Date),
+        // A month such as 202001 is whole in itself.
+        Some(Kind::Number) => {
+            headed.filter(|&part| cell.len() <= 4 || part > Part::Clock || cell.contains('.'))
+        }
+        None => [('q', Part::Quarter), ('m', Part::Month), ('w', Part::Week)]
+            .into_iter()
+            .find(|entry| is_lettered(entry.0))
+            .map(|entry| entry.1),
+    }
+}
+
+/// The columns whose heads make a time together, if there are any.
+fn spread(body: &Body, taken: &[usize]) -> Result<Option<Vec<(Part, usize)>>> {
+    let names: Vec<&str> = PARTS
+        .iter()
+        .flat_map(|entry| entry.1)
+        .chain(TIME)
+        .chain(&["period", "clock", "timeofday"])
+        .copied()
+        .collect();
+    let headed = body.headed(&names).into_iter().filter(|column| !taken.contains(column));
+    let parts: Vec<(Part, usize)> =
+        headed.filter_map(|column| Some((part(body, column)?, column))).collect();
+    let all = |wanted: Part| parts.iter().filter(move |entry| entry.0 == wanted).copied();
+    let one = |wanted: Part| all(wanted).next();
+    let mut chosen = Vec::new();
+    if let Some(date) = one(Part::Date) {
+        let dates: Vec<usize> = all(Part::Date).map(|entry| entry.1).collect();
+        chosen.push((Part::Date, body.only(&dates, "time", "--time")?));
+        if first(body, date.1).contains(':')
+            && !body.column(date.1).all(|cell| cell.contains("00:00:00"))
+        {
+            return Ok(Some(chosen));
+        }
+    } else if let Some(year) = one(Part::Year) {
+        chosen.push(year);
+        // A week is within the year, and a month tells the quarter.
+        let within = match (one(Part::Month), one(Part::Day)) {
+            (Some(month), Some(_)) => Some(month),
+            (month, _) => one(Part::Week).or(month).or(one(Part::Quarter)),
+        };
+        chosen.extend(within.into_iter().chain(one(Part::Day)));
+    } else if let Some(day) = one(Part::Day) {
+        let month = one(Part::Month);
+        chosen.extend(month.into_iter().chain([if month.is_some() {
+            day
+        } else {
+            (Part::Date, day.1)
+        }]));
+    }
+    match one(Part::Clock) {
+        Some(clock) => chosen.push(clock),
+        None => chosen.extend([Part::Hour, Part::Minute, Part::Second].into_iter().map_while(one)),
+    }
+    Ok(Some(chosen).filter(|chosen| chosen.len() > 1 || one(Part::Date).is_some()))
+}
+
+/// The parts of the columns that `--time` lists. Where a head says nothing, the order does.
+fn told(body: &Body, columns: &[usize]) -> Result<TimeColumns> {
+    let mut parts: Vec<(Part, usize)> = Vec::new();
+    for &column in columns {
+        let greatest =
+            body.column(column).filter_map(|cell| cell.parse::<u32>().ok()).max().unwrap_or(0);
+        let following = match parts.last().map(|entry| entry.0) {
+            None if first(body, column).len() == 4 => Part::Year,
+            None => Part::Date,
+            Some(Part::Year) if greatest == 4 && columns.len() == 2 => Part::Quarter,
+            Some(Part::Year) if greatest > 53 => Part::Day,
+            Some(Part::Year) if greatest > 12 => Part::Week,
+            Some(Part::Year) => Part::Month,
+            Some(Part::Quarter | Part::Month | Part::Week) => Part::Day,
+            Some(Part::Date | Part::Day) => Part::Hour,
+            Some(Part::Hour) => Part::Minute,
+            Some(Part::Minute | Part::Clock | Part::Second) => Part::Second,
+        };
+        parts.push((part(body, column).unwrap_or(following), column));
+    }
+    let time = TimeColumns::spread(parts);
+    let place = body.header_place();
+    if let Some(pair) = time.parts.windows(2).position(|pair| pair[0] == pair[1]) {
+        bail!(
+            "{place}: the columns {} hold the same part of a time; --time takes a date and a clock, or a year and its parts",
+            body.list(&time.columns[pair..][..2])
+        );
+    }
+    let is_doubled = time.parts.first() == Some(&Part::Date) && time.parts[1] <= Part::Day;
+    ensure!(
+        !is_doubled,
+        "{place}: the column {} holds whole dates, so --time can add only a clock time to it",
+        body.list(&time.columns[..1])
+    );
+    Ok(time)
+}

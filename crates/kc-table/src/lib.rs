@@ -1,0 +1,63 @@
+#![doc = include_str!("../README.md")]
+//!
+//! # Stages
+//!
+//! A table passes four stages, none of which knows the later ones: `source` makes a grid of cells,
+//! `cell` reads numbers and times, `layout` gives every column and row a role, and `series` collects
+//! the series. `instance` reads RON instead. `data` then makes lines or curves of either.
+
+#[doc(hidden)]
+mod cell;
+mod data;
+mod error;
+#[doc(hidden)]
+mod instance;
+#[doc(hidden)]
+mod layout;
+mod options;
+mod route;
+mod series;
+#[doc(hidden)]
+mod source;
+#[cfg(test)]
+mod tests;
+#[doc(hidden)]
+mod text;
+
+use std::path::Path;
+
+pub use cell::time::Window;
+pub use data::{About, Data, Series, Skipped};
+pub use error::Error;
+pub use options::{DateOrder, Decimal, Encoding, Layout, Options};
+
+/// Reads the series of a file, or of standard input if the path is `-`.
+///
+/// # Errors
+///
+/// If the file cannot be read, has a fault, or has several readings that the options leave open.
+pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Data, Error> {
+    Ok(route::file(path.as_ref(), options)?)
+}
+
+/// The same for the contents of a file. Messages call it `name`.
+///
+/// # Errors
+///
+/// As for [`read`].
+pub fn read_bytes(name: &str, bytes: Vec<u8>, options: &Options) -> Result<Data, Error> {
+    Ok(route::bytes(source::Source { name: name.into(), bytes }, options, true)?)
+}
+
+/// What only the other crates of this project need. It is not part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cell::time::{BILLION, Kind, Time};
+    pub use crate::cell::times_among;
+    pub use crate::instance::{point, ron_options};
+    pub use crate::layout::{Body, columns};
+    pub use crate::source::{
+        Sense, Source, Table, composed, decode, is_standard, is_workbook, limits, table,
+    };
+    pub use crate::text::{counted, digits, is_reserved, needs_guard, number, shorten, unguarded};
+}

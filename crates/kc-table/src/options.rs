@@ -1,0 +1,214 @@
+//! What a user can say about a table.
+
+use std::str::FromStr;
+
+use anyhow::{anyhow, bail};
+use kc_geom::Scale;
+
+use crate::Error;
+
+/// How to read a table. Whatever is left unset is found from the table, or asked for.
+///
+/// A column is named by its head, or by its place as in `#3`. Commas separate several.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The shape of the table.
+    pub layout: Option<Layout>,
+    /// The columns that name a series.
+    pub id: Option<String>,
+    /// The column of times, or several that hold a part each.
+    pub time: Option<String>,
+    /// The columns of measurements in a long table, one for each variable.
+    pub value: Option<String>,
+    /// The columns of a wide table that are measurements, as `FIRST..LAST`.
+    pub times: Option<String>,
+    /// Whether every row is data. The columns are then called 1, 2, …
+    pub no_header: bool,
+    /// More cells that mean "not measured". `none` says that a value such as -9999 is real.
+    pub missing: Vec<String>,
+    /// The start of the window, written like the table's times.
+    pub from: Option<String>,
+    /// The end of the window.
+    pub to: Option<String>,
+    /// How long the velocities of a table of lines apply.
+    pub duration: Option<f64>,
+    /// Whether to refuse, instead of skipping, a series with fewer than two times.
+    pub strict: bool,
+    /// The decimal mark.
+    pub decimal: Option<Decimal>,
+    /// The order of the parts of dates such as 03/04/2020.
+    pub date_order: Option<DateOrder>,
+    /// The encoding of a text file.
+    pub encoding: Option<Encoding>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
+    /// Whether the series stay curves. Otherwise a line is fitted to each.
+    pub curves: bool,
+    /// A change of each series' values.
+    pub scale: Option<Scale>,
+    /// Whether `from` and `to` are those of a saved result, and not the user's.
+    pub has_saved_window: bool,
+}
+
+impl Options {
+    /// Sets the option of this name from text, as a command line gives it. A flag takes any text.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such option, or the text does not suit it.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let own = Some(text.to_owned());
+        match name.replace('-', "_").as_str() {
+            "layout" => self.layout = Some(text.parse()?),
+            "id" => self.id = own,
+            "time" => self.time = own,
+            "value" => self.value = own,
+            "times" => self.times = own,
+            "no_header" => self.no_header = true,
+            "missing" => self.missing = text.split(',').map(Into::into).collect(),
+            "from" => self.from = own,
+            "to" => self.to = own,
+            "duration" => {
+                let duration = text.parse().ok().filter(|x: &f64| *x > 0.0 && x.is_finite());
+                self.duration =
+                    Some(duration.ok_or_else(|| {
+                        anyhow!("the duration must be a positive, finite number")
+                    })?);
+            }
+            "strict" => self.strict = true,
+            "decimal" => self.decimal = Some(text.parse()?),
+            "date_order" => self.date_order = Some(text.parse()?),
+            "encoding" => self.encoding = Some(text.parse()?),
+            "sheet" => self.sheet = own,
+            "curves" => self.curves = true,
+            "scale" => {
+                let scale = Scale::from_name(text);
+                self.scale = Some(
+                    scale.ok_or_else(|| anyhow!("the scale must be log, start, centre or z"))?,
+                );
+            }
+            _ => return Err(anyhow!("there is no option {name}").into()),
+        }
+        Ok(())
+    }
+
+    /// The options for measurements alone, and whether the user gave each.
+    pub(crate) fn window(&self) -> [(&'static str, bool); 2] {
+        [("--from", &self.from), ("--to", &self.to)]
+            .map(|(name, end)| (name, end.is_some() && !self.has_saved_window))
+    }
+
+    /// The options for tables alone, likewise.
+    pub(crate) fn for_tables(&self) -> [(&'static str, bool); 7] {
+        [
+            ("--layout", self.layout.is_some()),
+            ("--id", self.id.is_some()),
+            ("--time", self.time.is_some()),
+            ("--value", self.value.is_some()),
+            ("--times", self.times.is_some()),
+            ("--no-header", self.no_header),
+            ("--missing", !self.missing.is_empty()),
+        ]
+    }
+
+    /// The length of a saved window of plain numbers.
+    pub(crate) fn saved_duration(&self) -> Option<f64> {
+        let end = |text: &Option<String>| {
+            text.as_ref().filter(|_| self.has_saved_window)?.parse::<f64>().ok()
+        };
+        Some(end(&self.to)? - end(&self.from)?).filter(|length| *length > 0.0 && length.is_finite())
+    }
+}
+
+/// Refuses the options that mean nothing for a kind of input, so that none is ignored.
+pub(crate) fn refuse(name: &str, kind: &str, options: &[(&str, bool)]) -> anyhow::Result<()> {
+    match options.iter().find(|(_, is_given)| *is_given) {
+        Some((option, _)) => bail!("{name} is {kind}, so {option} does not apply"),
+        None => Ok(()),
+    }
+}
+
+/// The shape of a table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// A row for each trajectory, with x0 and either x1 or v.
+    Lines,
+    /// A row for each measurement.
+    Long,
+    /// A row for each series, and a column for each time.
+    Wide,
+    /// A row for each time, and a column for each series.
+    Columns,
+}
+
+/// The mark between a number's whole part and its decimals.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Decimal {
+    /// As in 1,234.5.
+    Point,
+    /// As in 1.234,5.
+    Comma,
+}
+
+/// The order of a date's day, month and year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DateOrder {
+    /// As in 31/01/2020.
+    Dmy,
+    /// As in 01/31/2020.
+    Mdy,
+    /// As in 20/01/31.
+    Ymd,
+}
+
+/// Reads the variants of an enum by their names.
+macro_rules! named {
+    ($kind:ident, $fault:literal, $($name:pat => $variant:ident),*) => {
+        impl FromStr for $kind {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                match name {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(anyhow!($fault).into()),
+                }
+            }
+        }
+    };
+}
+
+named!(Layout, "the layout must be lines, long, wide or columns",
+    "lines" => Lines, "long" => Long, "wide" => Wide, "columns" => Columns);
+named!(Decimal, "the decimal mark must be point or comma",
+    "point" | "." => Point, "comma" | "," => Comma);
+named!(DateOrder, "the date order must be dmy, mdy or ymd",
+    "dmy" => Dmy, "mdy" => Mdy, "ymd" => Ymd);
+
+/// The encoding of a text file. Parse one from a name such as `windows-1250` or `shift_jis`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let name = name
+            .to_lowercase()
+            .replace("cp932", "shift_jis")
+            .replace("cp936", "gbk")
+            .replace("cp949", "euc-kr")
+            .replace("-sig", "");
+        let spellings = [
+            name.replace('_', "-"),
+            name.replace(['-', '_'], ""),
+            name.replace("utf16", "utf-16"),
+            name,
+        ];
+        let found = spellings
+            .iter()
+            .find_map(|name| encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()));
+        Ok(Self(found.ok_or_else(|| anyhow!("it must be a name such as utf-8, utf-16le, windows-1252, iso-8859-2, shift_jis or gbk"))?))
+    }
+}

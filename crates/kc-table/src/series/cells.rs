@@ -1,0 +1,100 @@
+//! Reads the cells of any block of one table, and names the place of a fault.
+
+use anyhow::{Error, Result, anyhow, bail};
+
+use crate::Options;
+use crate::cell::{Numbers, is_missing, is_number};
+use crate::layout::Body;
+use crate::source::{Table, composed};
+use crate::text::{is_spreadsheet_error, shorten, unguarded};
+
+/// The cells by which the numbers of a file's first rows are judged. A fault later on has the whole
+/// file judged.
+const SAMPLE: usize = 5000;
+
+pub(super) struct Cells {
+    heads: Vec<String>,
+    header_line: usize,
+    pub numbers: Numbers,
+}
+
+impl Cells {
+    /// `numeric` are the columns whose numbers will be read.
+    pub fn new(body: &Body, numeric: &[usize], options: &Options) -> Self {
+        let table = body.table;
+        let cells = body
+            .rows
+            .clone()
+            .flat_map(|row| numeric.iter().map(move |&column| table.row(row).figure(column)));
+        let others = || {
+            let is_numeric =
+                |column: usize| body.column(column).all(|cell| is_missing(cell) || is_number(cell));
+            body.find_all(is_numeric).into_iter().flat_map(|column| body.figures(column)).collect()
+        };
+        let most = if body.is_partial { SAMPLE } else { usize::MAX };
+        let numbers =
+            Numbers::new(cells.take(most), others, options.decimal, table.separator == Some(';'))
+                .with_missing(&options.missing)
+                .with_flags(body.heads.iter().any(|head| head.contains('\\')));
+        let heads = body.heads.iter().map(|head| head.to_string()).collect();
+        Self { heads, header_line: table.line(body.header.unwrap_or(0)), numbers }
+    }
+
+    /// Refuses a row with more cells than heads, unless they stand apart from the table.
+    #[inline]
+    pub fn check_width(&self, table: &Table, row: usize) -> Result<()> {
+        let (width, expected) = (table.width(row), self.heads.len());
+        if width > expected && table.separator.is_some() && !table.cell(row, expected).is_empty() {
+            bail!(
+                "{}: there are {width} cells, but the header on line {} has {expected}; quote any cell that holds the separator",
+                table.place(row),
+                self.header_line
+            );
+        }
+        Ok(())
+    }
+
+    /// An error about one cell. `fault` continues a sentence that starts with the cell's text.
+    #[cold]
+    pub fn error(&self, table: &Table, row: usize, column: usize, fault: &str) -> Error {
+        let (head, cell) = (shorten(&self.heads[column], 60), shorten(table.cell(row, column), 60));
+        anyhow!("{}, column \"{head}\": \"{cell}\" {fault}", table.cell_place(row, column))
+    }
+
+    /// Adds a row's measurements in these columns, with NaN for those that are missing.
+    #[inline]
+    pub fn push_measurements(
+        &self,
+        table: &Table,
+        row: usize,
+        columns: &[usize],
+        values: &mut Vec<f64>,
+    ) -> Result<()> {
+        let cells = table.row(row);
+        for &column in columns {
+            match self.numbers.measurement(cells.figure(column)) {
+                Ok(value) => values.push(value),
+                Err(fault) => return Err(self.error(table, row, column, fault)),
+            }
+        }
+        Ok(())
+    }
+
+    /// The non-empty cells of these columns, as one id.
+    pub fn id(&self, table: &Table, row: usize, columns: &[usize]) -> Result<String> {
+        let mut id = String::new();
+        for (column, cell) in columns.iter().map(|&column| (column, table.cell(row, column))) {
+            if is_spreadsheet_error(cell) {
+                return Err(self.error(
+                    table,
+                    row,
+                    column,
+                    "is a spreadsheet's error, and cannot name a series; mend the cell",
+                ));
+            }
+            id.push_str(if id.is_empty() || cell.is_empty() { "" } else { ", " });
+            id.push_str(unguarded(cell));
+        }
+        Ok(composed(id))
+    }
+}

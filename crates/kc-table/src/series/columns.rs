@@ -1,0 +1,92 @@
+//! A table with one series in each column.
+
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+use foldhash::HashMap;
+use kc_geom::Measurements;
+use rayon::prelude::*;
+
+use super::moments::{Clock, Extent, Moments, framed};
+use super::{Cells, Content, Missing, Reading};
+use crate::Options;
+use crate::layout::{Body, SeriesColumns};
+use crate::source::{Grid, Table, composed, limits};
+
+/// The rows of one block.
+#[derive(Default)]
+struct Block {
+    moments: Moments,
+    values: Vec<f64>,
+    extent: Extent,
+    missing: Missing,
+}
+
+pub(super) fn read(
+    grid: &Grid,
+    body: &Body,
+    shape: &SeriesColumns,
+    options: &Options,
+) -> Result<Reading> {
+    let (name, count) = (&grid.table.name, shape.series.len());
+    let cells = Cells::new(body, &[&shape.time.columns[..1], &shape.series].concat(), options);
+    let clock = Clock::new(body, &shape.time, &cells, options)?;
+    let read_block = |table: &Table, rows: Range<usize>| {
+        let (mut block, mut known) = (Block::default(), HashMap::default());
+        for row in rows {
+            cells.check_width(table, row)?;
+            let (start, time) = (block.values.len(), clock.read(&cells, table, row, &mut known)?);
+            cells.push_measurements(table, row, &shape.series, &mut block.values)?;
+            let measured = block.values[start..].iter().filter(|value| !value.is_nan()).count();
+            if time.is_none() || measured < count {
+                block.missing.add(table.line(row));
+            }
+            match time.filter(|_| measured > 0) {
+                Some(time) if clock.frame.holds(time) => {
+                    block.moments.push(time);
+                    block.extent.add(time);
+                }
+                time => {
+                    block.values.truncate(start);
+                    block.extent.outside += if time.is_some() { measured } else { 0 };
+                }
+            }
+        }
+        Ok(block)
+    };
+    let mut all = Block::default();
+    grid.read(body.rows.clone(), read_block, |block, lines_before| {
+        all.moments.append(block.moments);
+        all.values.extend(block.values);
+        all.extent.merge(block.extent);
+        all.missing.merge(block.missing, lines_before);
+        ensure!(
+            all.values.len() <= limits::CELLS,
+            "{name} has more than the limit of {} cells, counting the empty ones",
+            limits::CELLS
+        );
+        Ok(())
+    })?;
+
+    let mut notes: Vec<String> =
+        all.missing.note("rows without a time or with missing measurements").into_iter().collect();
+    let window = clock.frame.window(name, all.extent, &mut notes)?;
+    let times = all.moments.offsets(&window);
+    let mut values = vec![0.0; all.values.len()];
+    values.par_chunks_mut(times.len()).enumerate().for_each(|(series, own)| {
+        own.iter_mut()
+            .zip(all.values[series..].iter().step_by(count))
+            .for_each(|(to, from)| *to = *from);
+    });
+    drop(all.values);
+    let measurements = framed(name, Measurements::from_grid(&times, 1, values), &window)?;
+    let time = body.list(&shape.time.columns);
+    let summary = format!("a column for each series, time {time}");
+    notes.extend(cells.numbers.doubt);
+    Ok(Reading {
+        ids: Some(shape.series.iter().map(|&column| composed(body.head(column).into())).collect()),
+        time_name: Some(time),
+        notes,
+        ..Reading::new(Content::Measurements(measurements), window, summary)
+    })
+}

@@ -1,0 +1,201 @@
+//! A table with one measurement in each row.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use anyhow::Result;
+use foldhash::HashMap;
+use kc_geom::Measurements;
+
+use super::moments::{Clock, Extent, Moments, framed};
+use super::{Cells, Content, Missing, Reading};
+use crate::Options;
+use crate::layout::{Body, Long, evidence};
+use crate::source::{Grid, Irregular, Table};
+
+/// Joins the parts of an id. No text holds it, so different ids never look alike.
+const JOINT: char = '\0';
+
+/// The rows of one block.
+#[derive(Default)]
+struct Block {
+    /// The ids of `runs`, one after the other.
+    ids: String,
+    runs: Vec<Run>,
+    moments: Moments,
+    values: Vec<f64>,
+    extent: Extent,
+    missing: Missing,
+}
+
+/// Consecutive rows with one id.
+struct Run {
+    id_end: usize,
+    line: u32,
+    measurements: u32,
+}
+
+pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> Result<Reading> {
+    let name = &grid.table.name;
+    let cells = Cells::new(body, &[&long.time.columns[..1], &long.values].concat(), options);
+    let clock = Clock::new(body, &long.time, &cells, options)?;
+    let (mut all, mut names, mut series) = (Block::default(), Names::default(), Vec::new());
+    grid.read(
+        body.rows.clone(),
+        |table, rows| read_block(table, rows, long, &cells, &clock),
+        |block, lines_before| {
+            let mut start = 0;
+            for run in block.runs {
+                let index =
+                    names.index(&block.ids[start..run.id_end], run.line + lines_before as u32);
+                series.resize(series.len() + run.measurements as usize, index);
+                start = run.id_end;
+            }
+            all.moments.append(block.moments);
+            all.values.extend(block.values);
+            all.extent.merge(block.extent);
+            all.missing.merge(block.missing, lines_before);
+            Ok(())
+        },
+    )?;
+
+    let mut notes: Vec<String> =
+        all.missing.note("rows without a time or a value").into_iter().collect();
+    let window = clock.frame.window(name, all.extent, &mut notes)?;
+    let (rows, Names { ids, lines, .. }) = (series.len(), names);
+    let measurements = Measurements::from_table(
+        ids.len(),
+        series,
+        all.moments.offsets(&window),
+        long.values.len(),
+        all.values,
+    );
+    let measurements = framed(name, measurements, &window)?;
+    if grid.is_streamed()
+        && options.id.is_none()
+        && evidence::has_many_repeats(measurements.repeat_count(), rows)
+    {
+        return Err(Irregular.into());
+    }
+    let time = body.list(&long.time.columns);
+    let summary = format!(
+        "long table, id {}, time {time}, value {}",
+        body.list(&long.id),
+        body.list(&long.values)
+    );
+    let shown = |id: String| match id.contains(JOINT) {
+        true => id.split(JOINT).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", "),
+        false => id,
+    };
+    notes.extend(cells.numbers.doubt);
+    Ok(Reading {
+        ids: Some(ids.into_iter().map(shown).collect()),
+        lines,
+        time_name: Some(time),
+        variables: long.values.iter().map(|&column| body.head(column).into()).collect(),
+        notes,
+        ..Reading::new(Content::Measurements(measurements), window, summary)
+    })
+}
+
+fn read_block(
+    table: &Table,
+    rows: Range<usize>,
+    long: &Long,
+    cells: &Cells,
+    clock: &Clock,
+) -> Result<Block> {
+    let (mut block, mut known, mut named) = (Block::default(), HashMap::default(), None);
+    for row in rows {
+        cells.check_width(table, row)?;
+        let (own, start) = (table.row(row), block.values.len());
+        let time = clock.read(cells, table, row, &mut known)?;
+        cells.push_measurements(table, row, &long.values, &mut block.values)?;
+        let measured = block.values[start..].iter().filter(|value| !value.is_nan()).count();
+        let is_same = |before: usize| {
+            long.id.iter().all(|&column| table.cell(before, column) == own.cell(column))
+        };
+        if !named.is_some_and(is_same) {
+            if long.id.iter().all(|&column| own.cell(column).is_empty()) {
+                // A time step with no one in it has neither an id nor a value.
+                if measured > 0 {
+                    return Err(cells.error(
+                        table,
+                        row,
+                        long.id[0],
+                        "is empty, but every measurement needs an id",
+                    ));
+                }
+                block.values.truncate(start);
+                block.missing.add(table.line(row));
+                continue;
+            }
+            for (place, &column) in long.id.iter().enumerate() {
+                block.ids.extend((place > 0).then_some(JOINT));
+                match own.cell(column) {
+                    cell if cell.is_ascii() && !cell.starts_with(['#', '\'']) => {
+                        block.ids.push_str(cell)
+                    }
+                    _ => block.ids.push_str(&cells.id(table, row, &[column])?),
+                }
+            }
+            block.runs.push(Run {
+                id_end: block.ids.len(),
+                line: table.line(row) as u32,
+                measurements: 0,
+            });
+            named = Some(row);
+        }
+        if time.is_none() || measured < long.values.len() {
+            block.missing.add(table.line(row));
+        }
+        match (time.filter(|_| measured > 0), block.runs.last_mut()) {
+            (Some(time), Some(run)) if clock.frame.holds(time) => {
+                run.measurements += 1;
+                block.moments.push(time);
+                block.extent.add(time);
+            }
+            (time, _) => {
+                block.values.truncate(start);
+                block.extent.outside += if time.is_some() { measured } else { 0 };
+            }
+        }
+    }
+    Ok(block)
+}
+
+/// The series in the order in which they first appear.
+#[derive(Default)]
+struct Names {
+    ids: Vec<String>,
+    lines: Vec<u32>,
+    /// Indices into `ids`, so that each id is held once.
+    indices: hashbrown::HashTable<(u32, u32)>,
+    hasher: foldhash::fast::RandomState,
+    latest: u32,
+}
+
+impl Names {
+    #[inline]
+    fn index(&mut self, id: &str, line: u32) -> u32 {
+        // A table in order of time lists the series in the same order again and again.
+        if self.ids.get(self.latest as usize + 1).is_some_and(|next| next == id) {
+            self.latest += 1;
+            return self.latest;
+        }
+        let (hash, next) = (self.hasher.hash_one(id) as u32, self.ids.len() as u32);
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |entry: &(u32, u32)| entry.0 == hash && self.ids[entry.1 as usize] == id;
+        self.latest = self
+            .indices
+            .entry(spread(hash), is_same, |entry| spread(entry.0))
+            .or_insert((hash, next))
+            .get()
+            .1;
+        if self.latest == next {
+            self.ids.push(id.into());
+            self.lines.push(line);
+        }
+        self.latest
+    }
+}

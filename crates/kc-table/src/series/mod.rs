@@ -1,0 +1,151 @@
+//! The last stage: the grid and its roles become series, with notes on what was left out.
+
+mod cells;
+mod columns;
+mod lines;
+mod long;
+mod moments;
+mod wide;
+
+use anyhow::{Result, bail, ensure};
+use kc_geom::{Measurements, Trajectory};
+
+use super::cell::time::Window;
+use super::layout::{self, Shape};
+use super::source::Grid;
+use crate::Options;
+use crate::Skipped;
+use crate::options::refuse;
+use crate::text::is_total;
+use cells::Cells;
+pub use lines::range_fault;
+
+/// What a file holds, before it becomes an instance.
+pub struct Reading {
+    pub content: Content,
+    /// Whether it is a table, whose cells may hold codes, and not an instance.
+    pub is_table: bool,
+    /// One for each series.
+    pub ids: Option<Vec<String>>,
+    /// The line on which each series first appears, where that is known.
+    pub lines: Vec<u32>,
+    pub k: Option<usize>,
+    pub window: Window,
+    /// The names of the time and of each variable, as far as the file has them.
+    pub time_name: Option<String>,
+    pub variables: Vec<String>,
+    /// The kind of file, and its columns.
+    pub summary: String,
+    pub notes: Vec<String>,
+    pub skipped: Vec<Skipped>,
+}
+
+pub enum Content {
+    Lines(Vec<Trajectory>),
+    /// Times count from the window's start.
+    Measurements(Measurements),
+    /// The same, from a file that calls them curves.
+    Curves(Measurements),
+}
+
+impl Reading {
+    pub fn new(content: Content, window: Window, summary: String) -> Self {
+        let (lines, variables, notes, skipped) = Default::default();
+        Self {
+            content,
+            is_table: false,
+            ids: None,
+            lines,
+            k: None,
+            window,
+            time_name: None,
+            variables,
+            summary,
+            notes,
+            skipped,
+        }
+    }
+}
+
+pub fn read(grid: &Grid, options: &Options) -> Result<Reading> {
+    let table = &grid.table;
+    let (body, shape) = layout::detect(table, options, grid.is_streamed())?;
+    if body.rows.is_empty() {
+        bail!("{}: there are no trajectories below this header", body.header_place());
+    }
+    if !matches!(shape, Shape::Lines(_)) {
+        let kind = "a table of measurements, whose window --from and --to set";
+        refuse(&table.name, kind, &[("--duration", options.duration.is_some())])?;
+    }
+    let (mut reading, used) = match &shape {
+        Shape::Lines(columns) => (
+            lines::read(grid, &body, columns, options)?,
+            [columns.id.clone(), columns.numeric()].concat(),
+        ),
+        Shape::Long(long) => (
+            long::read(grid, &body, long, options)?,
+            [&long.id[..], &long.time.columns, &long.values].concat(),
+        ),
+        Shape::Wide(wide) => {
+            (wide::read(grid, &body, wide, options)?, [&wide.id[..], &wide.columns].concat())
+        }
+        Shape::Columns(shape) => (
+            columns::read(grid, &body, shape, options)?,
+            [&shape.time.columns[..], &shape.series].concat(),
+        ),
+    };
+    let notes = &mut reading.notes;
+    if let Some(header @ 1..) = body.header {
+        notes.insert(
+            0,
+            format!("the header is on line {}; the text above it was ignored", table.line(header)),
+        );
+    }
+    notes.extend(
+        body.units.map(|row| format!("line {} was taken as a row of units", table.line(row))),
+    );
+    notes.extend(body.unused(used));
+    let beside = body.rows.clone().find(|&row| table.width(row) > body.heads.len());
+    notes.extend(beside.map(|row| {
+        format!(
+            "cells beside the table, under no head, were not used (the first on line {})",
+            table.line(row)
+        )
+    }));
+    if let Some(row) = body.total {
+        ensure!(
+            !options.strict,
+            "{}: this looks like a row of totals; delete it, or drop --strict to skip it",
+            table.place(row)
+        );
+        let id = table.cells(row).find(|cell| is_total(cell)).unwrap_or_default().into();
+        reading.skipped.push(Skipped { id, reason: "a closing row of totals".into() });
+    }
+    Ok(Reading { is_table: true, ..reading })
+}
+
+/// The number of rows with something missing, and the line of the first.
+#[derive(Clone, Copy, Default)]
+struct Missing {
+    count: usize,
+    first: usize,
+}
+
+impl Missing {
+    fn add(&mut self, line: usize) {
+        self.merge(Self { count: 1, first: line }, 0);
+    }
+
+    fn merge(&mut self, later: Self, lines_before: usize) {
+        if self.count == 0 {
+            self.first = later.first + lines_before;
+        }
+        self.count += later.count;
+    }
+
+    fn note(self, what: &str) -> Option<String> {
+        (self.count > 0).then(|| {
+            format!("{what}: {} (the first on line {}); the rest are used", self.count, self.first)
+        })
+    }
+}

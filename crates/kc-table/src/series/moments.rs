@@ -1,0 +1,223 @@
+//! The times of a table's rows or heads, and the window that they span.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use foldhash::HashMap;
+use kc_geom::{Error, Measurements};
+use rayon::prelude::*;
+
+use super::Cells;
+use crate::Options;
+use crate::cell::time::{Kind, Time, Window};
+use crate::cell::{Part, Times};
+use crate::layout::{Body, TimeColumns};
+use crate::source::Table;
+
+/// The ends of the window that the user gave.
+pub(super) struct Frame {
+    kind: Kind,
+    from: Option<Time>,
+    to: Option<Time>,
+}
+
+impl Frame {
+    pub fn new(times: &Times, kind: Kind, options: &Options) -> Result<Self> {
+        let end = |text: &Option<String>, option: &str| {
+            let option = if options.has_saved_window {
+                "the result's window does not suit this file: its end"
+            } else {
+                option
+            };
+            let read = |text: &String| {
+                times
+                    .read_option(text.trim(), kind)
+                    .map_err(|fault| anyhow!("{option} \"{text}\" {fault}"))
+            };
+            text.as_ref().map(read).transpose()
+        };
+        Ok(Self { kind, from: end(&options.from, "--from")?, to: end(&options.to, "--to")? })
+    }
+
+    #[inline]
+    pub fn holds(&self, time: Time) -> bool {
+        self.from.is_none_or(|from| from.total_cmp(&time).is_le())
+            && self.to.is_none_or(|to| time.total_cmp(&to).is_le())
+    }
+
+    /// The window, whose open ends are those of the measurements in it.
+    pub fn window(&self, name: &str, extent: Extent, notes: &mut Vec<String>) -> Result<Window> {
+        let (first, last) = extent.ends.unzip();
+        let Some((from, to)) = self.from.or(first).zip(self.to.or(last)) else {
+            bail!(
+                "{name} has no measurements{}, so it has no trajectories",
+                if extent.outside > 0 { " within the window" } else { "" }
+            );
+        };
+        let window = Window { kind: self.kind, from, to };
+        let [from, to] = window.ends();
+        ensure!(
+            window.length() > 0.0,
+            "{name}: the window from {from} to {to} is empty, so there are no trajectories; a series needs two distinct times"
+        );
+        ensure!(
+            first.is_some(),
+            "{name} has no measurements within the window from {from} to {to}; its series lie outside it"
+        );
+        notes.extend((extent.outside > 0).then(|| {
+            format!("measurements outside the window, which were not used: {}", extent.outside)
+        }));
+        if self.kind == Kind::Clock
+            && (72_000.0..=86_400.0).contains(&window.length())
+            && !extent.has_daytime
+        {
+            notes.push(
+                "the clock times were read as one day; if they run past midnight, add their dates"
+                    .into(),
+            );
+        }
+        Ok(window)
+    }
+}
+
+/// What is known of the times at which something was measured.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    ends: Option<(Time, Time)>,
+    /// Whether one is between 6 and 18 o'clock, if they are clock times.
+    has_daytime: bool,
+    /// The measurements outside the window.
+    pub outside: usize,
+}
+
+impl Extent {
+    #[inline]
+    pub fn add(&mut self, time: Time) {
+        self.has_daytime |= (21_600_000_000_000..64_800_000_000_000).contains(&time.billionths);
+        let (first, last) = self.ends.get_or_insert((time, time));
+        if time.total_cmp(first).is_lt() {
+            *first = time;
+        } else if time.total_cmp(last).is_gt() {
+            *last = time;
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        other.ends.into_iter().flat_map(<[Time; 2]>::from).for_each(|time| self.add(time));
+        self.has_daytime |= other.has_daytime;
+        self.outside += other.outside;
+    }
+}
+
+/// A column of times, as the two halves of [`Time::split`].
+#[derive(Default)]
+pub(super) struct Moments {
+    wholes: Vec<f64>,
+    /// As long as `wholes`, or shorter if the rest are 0.
+    billionths: Vec<f64>,
+}
+
+impl Moments {
+    #[inline]
+    pub fn push(&mut self, time: Time) {
+        let (whole, billionths) = time.split();
+        if billionths != 0.0 {
+            self.billionths.resize(self.wholes.len(), 0.0);
+            self.billionths.push(billionths);
+        }
+        self.wholes.push(whole);
+    }
+
+    pub fn append(&mut self, later: Self) {
+        if !later.billionths.is_empty() {
+            self.billionths.resize(self.wholes.len(), 0.0);
+            self.billionths.extend(later.billionths);
+        }
+        self.wholes.extend(later.wholes);
+    }
+
+    /// Each time since the window's start.
+    pub fn offsets(mut self, window: &Window) -> Vec<f64> {
+        let from = window.from.split();
+        self.wholes.par_iter_mut().with_min_len(1 << 14).enumerate().for_each(|(row, time)| {
+            *time = Time::between(from, (*time, self.billionths.get(row).copied().unwrap_or(0.0)));
+        });
+        self.wholes
+    }
+}
+
+/// Gives measurements whose times are offsets the whole window.
+pub(super) fn framed(
+    name: &str,
+    measurements: Result<Measurements, Error>,
+    window: &Window,
+) -> Result<Measurements> {
+    measurements.and_then(|all| all.within(0.0, window.length())).map_err(|error| match error {
+        Error::InvalidWindow { .. } => anyhow!(
+            "{name} has no trajectories: its measurements are all at one time, or too close to one"
+        ),
+        error => anyhow!("{name}: {error}"),
+    })
+}
+
+/// Reads the time of each row.
+pub(super) struct Clock<'a> {
+    time: &'a TimeColumns,
+    times: Times,
+    pub frame: Frame,
+}
+
+impl<'a> Clock<'a> {
+    pub fn new(
+        body: &Body,
+        time: &'a TimeColumns,
+        cells: &Cells,
+        options: &Options,
+    ) -> Result<Self> {
+        let times = Times::new(body.figures(time.columns[0]), &cells.numbers, options.date_order);
+        let kind = match time.parts[..] {
+            [] => times.kind,
+            [Part::Date, ..] if times.kind != Kind::Number => times.kind,
+            [Part::Year | Part::Quarter | Part::Month, ..] => Kind::Date,
+            _ => Kind::Clock,
+        };
+        Ok(Self { time, frame: Frame::new(&times, kind, options)?, times })
+    }
+
+    /// A row's time, unless it is missing. `known` remembers cells that are slow to read.
+    #[inline]
+    pub fn read<'t>(
+        &self,
+        cells: &Cells,
+        table: &'t Table,
+        row: usize,
+        known: &mut HashMap<&'t str, Time>,
+    ) -> Result<Option<Time>> {
+        let (own, columns) = (table.row(row), &self.time.columns);
+        let first = own.figure(columns[0]);
+        let is_whole = self.time.parts.is_empty();
+        if let Some(time) = is_whole
+            .then(|| self.times.read_plain(first).or_else(|| known.get(first).copied()))
+            .flatten()
+        {
+            return Ok(Some(time));
+        }
+        if columns.iter().any(|&column| cells.numbers.is_missing(own.cell(column))) {
+            return Ok(None);
+        }
+        let time = if is_whole {
+            self.times
+                .read(first)
+                .inspect(|&time| known.extend([(first, time)]))
+                .map_err(|fault| (0, fault))
+        } else {
+            Part::combine(
+                self.time
+                    .parts
+                    .iter()
+                    .zip(columns)
+                    .map(|(&part, &column)| (part, own.figure(column))),
+                &self.times,
+            )
+        };
+        time.map(Some).map_err(|(place, fault)| cells.error(table, row, columns[place], fault))
+    }
+}
