@@ -6,7 +6,7 @@ macro_rules! curve_tests {
     ($solver:ident) => {
         use proptest::prelude::*;
         use $solver::{Control, CurveInstance, Error, Instance, Method, Options, curves, solve};
-        use $crate::curves::{Table, assert_deterministic, close, from_lines, groups, instances};
+        use $crate::curves::{Table, assert_deterministic, close, from_lines, groups, instances, ragged};
         use $crate::samples;
 
         fn exact(outliers: usize) -> Options {
@@ -74,6 +74,25 @@ macro_rules! curve_tests {
 
         proptest! {
             #![proptest_config(samples::config(40))]
+
+            #[test]
+            fn ragged_curves_never_stop_for_rounding(instance in ragged(20..=200), k in 1..5usize, outliers in 0..4usize) {
+                let solution = curves::solve(&instance, k, &limited(outliers, 25_000_000)).unwrap();
+                prop_assert!(solution.stop().is_none_or(|stop| stop == $solver::Stop::Budget));
+                prop_assert!(solution.clustering().outliers().count() <= outliers);
+            }
+
+            #[test]
+            fn small_ragged_curves_are_proven(instance in ragged(5..=24), k in 2..4usize, outliers in 0..2usize) {
+                prop_assert!(curves::solve(&instance, k, &exact(outliers)).unwrap().is_optimal());
+            }
+
+            #[test]
+            fn a_range_of_outliers_equals_brute_force(instance in instances(5..=8), k in 1..4usize) {
+                let (table, solutions) = (Table::of_curves(&instance), curves::solve_outlier_range(&instance, k, 0..=3, &exact(0)).unwrap());
+                solutions.iter().for_each(|solution| table.assert_honest(solution));
+                prop_assert!(solutions.iter().zip(0..).all(|(solution, outliers)| solution.is_optimal() && solution.allowed_outliers() == outliers));
+            }
 
             /// This is beyond brute force, and with a hidden midpoint the two share no geometry.
             #[test]

@@ -64,6 +64,32 @@ pub fn groups(count: usize, has_own_times: bool) -> CurveInstance {
     CurveInstance::new((0..count).map(curve)).expect("the curves are valid")
 }
 
+/// Dozens or hundreds of curves that start and end at times of their own: with whole values, as
+/// near-copies, or with steps that are a ten-millionth of the window.
+pub fn ragged(count: RangeInclusive<usize>) -> impl Strategy<Value = CurveInstance> {
+    (count, any::<u64>()).prop_map(|(count, seed)| {
+        let mut random = Random::new(seed);
+        let (kind, has_own_times) = (random.below(4), random.below(2) == 0);
+        let curve = |row: usize| {
+            let mut own =
+                Random::new(if kind == 1 { seed ^ (row % 7) as u64 } else { seed ^ row as u64 });
+            let (first, length) = (own.below(6), 2 + own.below(4));
+            let point = |step: usize| {
+                let time = step as f64 + if has_own_times { 0.9 * own.fraction() } else { 0.0 };
+                match kind {
+                    0 => (time, own.below(5) as f64),
+                    1 => (time, own.fraction() + 1e-9 * random.below(3) as f64),
+                    2 if step == first && row.is_multiple_of(2) => (0.0, 0.0),
+                    2 => (604_800.0 + 0.1 * time, own.below(4) as f64),
+                    _ => (time, (row % 3) as f64 + own.fraction()),
+                }
+            };
+            (first..first + length).map(point).collect::<Vec<_>>()
+        };
+        CurveInstance::new((0..count).map(curve)).expect("the curves are valid")
+    })
+}
+
 /// The integral of the width, which is linear between measured times and crossings.
 pub fn diameter(instance: &CurveInstance, members: &[Curve]) -> f64 {
     let (from, to) = instance.measurements().window();
@@ -152,6 +178,34 @@ impl Table {
                 + self.noise
     }
 
+    /// Checks a witness and its certificate.
+    pub fn assert_proves(
+        &self,
+        witness: &[usize],
+        certificate: Option<&Certificate>,
+        objective: Objective,
+        k: usize,
+        outliers: usize,
+        bound: f64,
+    ) {
+        assert!(
+            self.forces(witness, objective, k, outliers, bound),
+            "the witness does not prove {bound}"
+        );
+        let hands = match certificate {
+            Some(Certificate::Groups(groups)) => {
+                groups.iter().map(|rows| (rows.clone(), 0)).collect()
+            }
+            Some(Certificate::Hands(hands)) => hands.clone(),
+            _ => return,
+        };
+        let mut rows: Vec<usize> = hands.iter().flat_map(|hand| hand.0.clone()).collect();
+        rows.sort_unstable();
+        assert!(rows == witness && rows.is_sorted_by(|a, b| a < b));
+        assert!(hands.iter().map(|hand| hand.1 + 1).sum::<usize>() > outliers);
+        assert!(hands.iter().all(|(rows, own)| self.forces(rows, objective, k, *own, bound)));
+    }
+
     /// Checks the labels, value, bound, witness and certificate of a solution, and that no outlier
     /// could return.
     pub fn assert_honest<C: Measured>(&self, solution: &Solution<C>) {
@@ -179,14 +233,14 @@ impl Table {
                 );
             }
         }
-        assert!(
-            self.forces(solution.witness(), objective, k, outliers, bound),
-            "the witness does not prove {bound}"
+        self.assert_proves(
+            solution.witness(),
+            solution.certificate(),
+            objective,
+            k,
+            outliers,
+            bound,
         );
-        if let Some(Certificate::Groups(groups)) = solution.certificate() {
-            assert!(groups.len() > outliers && groups.concat().len() == solution.witness().len());
-            assert!(groups.iter().all(|group| self.forces(group, objective, k, 0, bound)));
-        }
         assert!(!solution.is_optimal() || is_same(value, self.optimum(objective, k, outliers)));
         assert_eq!(solution.is_optimal(), solution.stop().is_none());
     }

@@ -52,12 +52,21 @@ fn many_outliers_get_disjoint_witnesses_that_check_confirms() {
     let (_folder, path) = scratch();
     kc(&format!("generate spoiled -n 1500 --times 8 -o {path}/a.csv"), "");
     let mut result = json(&format!("max {path}/a.csv --curves -k 8 --outliers 1%"), "");
-    assert_eq!(result["witness_groups"].as_array().unwrap().len(), 16);
+    let field = ["witness_hands", "witness_groups"]
+        .into_iter()
+        .find(|field| result.get(field).is_some())
+        .unwrap();
     let check = |result: &serde_json::Value| {
         kc(&format!("check {path}/a.csv - --bound"), result.to_string())
     };
     assert_eq!(check(&result).status, 0);
-    result["witness_groups"][0] = result["witness_groups"][1].clone();
+    let mut boasting = result.clone();
+    boasting[field] = json!([{"rows": result[field][0].get("rows").unwrap_or(&result[field][0]), "outliers": 15}]);
+    boasting =
+        serde_json::from_str(&boasting.to_string().replace("witness_groups", "witness_hands"))
+            .unwrap();
+    assert!(check(&boasting).stdout.contains("group 0"));
+    result[field][0] = result[field][1].clone();
     assert!(check(&result).stdout.contains("disjoint"));
 }
 

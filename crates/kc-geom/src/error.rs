@@ -32,8 +32,8 @@ pub enum Error {
         /// The number of rows.
         rows: usize,
     },
-    /// k is 0, or a range of k is empty.
-    #[error("k must be at least 1, and a range of k must not be empty")]
+    /// k is 0, or a range is empty.
+    #[error("k must be at least 1, and a range must not be empty")]
     InvalidK,
     /// ε is not a positive, finite number.
     #[error("epsilon must be a positive, finite number, not {0}")]

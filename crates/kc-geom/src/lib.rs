@@ -38,7 +38,7 @@ pub use measurements::{Fit, Measurements, Scale};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::answer::{Centres, distance};
-    pub use crate::curves::{Cells, Knots, Means, Sieve, excess};
+    pub use crate::curves::{Cells, Knots, Means, Sides, Sieve, excess};
     pub use crate::id::{Id, OUTSIDE, label_count};
     pub use crate::lines::{
         Bounds, Site, gap_at_crossing, is_one_dimensional, meeting_time, position_key, sites,

@@ -108,7 +108,9 @@ fn the_passes_over_many_curves_agree_with_single_insertions() {
         let geometry = Curves::new(&instance);
         let sites = || (0..4000).map(|id| geometry.site(Id::new(id)));
         let band = Curves::hull(sites().take(300));
-        let labels = geometry.label(std::slice::from_ref(&band), None);
+        let labels = geometry
+            .label(std::slice::from_ref(&band), None, &kc_search::Meter::unlimited())
+            .unwrap();
         assert!(
             sites()
                 .zip(&labels)
@@ -161,6 +163,24 @@ proptest! {
         for (probe, (_, bound)) in probes.iter().zip(growths) {
             prop_assert!((0.0..=Curves::growth(&band, Curves::site_of(probe))).contains(&bound));
         }
+    }
+
+    #[test]
+    fn centres_and_members_stay_within_their_bands(instance in prop_oneof![curves::instances(2..=9), curves::ragged(2..=300)]) {
+        let clustering = instance.clustering((0..instance.row_count()).map(|row| Some(row % 2))).unwrap();
+        let profiles = Profile::of_curves(&instance, &clustering).unwrap();
+        for profile in &profiles {
+            let mut times: Vec<f64> = [profile.lower(), profile.centre(), profile.upper()].concat().iter().map(|vertex| vertex.time()).collect();
+            times.sort_by(f64::total_cmp);
+            let middles: Vec<f64> = times.windows(2).filter(|pair| pair[1] - pair[0] > 1e-12).map(|pair| pair[0].midpoint(pair[1])).collect();
+            let [lower, centre, upper] = profile.sample(&middles);
+            for ((low, middle), high) in lower.iter().zip(centre).zip(upper).filter(|entry| !entry.0.1.is_nan()) {
+                let slack = 1e-7 + 1e-15 * middle.abs();
+                prop_assert!(low - slack <= middle && middle <= high + slack, "{low} {middle} {high}");
+            }
+        }
+        let assigned = Classifier::new(&profiles, instance.measurements()).unwrap().assign();
+        prop_assert!(assigned.iter().all(|found| found.excess() == 0.0));
     }
 
     #[test]

@@ -18,8 +18,9 @@
 use std::ops::RangeInclusive;
 
 use kc_geom::{CurveCluster, CurveInstance, CurveSolution, Error};
-use kc_search::{Curves, Solver, as_curves, only};
+use kc_search::{BUDGET, Curves, Holes, Solver, as_curves, only};
 
+use crate::search::{General, Searcher};
 use crate::{Fewest, Options, fewest};
 
 /// Splits curves into min(k, distinct curves) clusters, minimising the greatest diameter.
@@ -33,7 +34,7 @@ pub fn solve(
     k: usize,
     options: &Options,
 ) -> Result<CurveSolution, Error> {
-    only(options.solve_curves(instance, k..=k))
+    only(solve_range(instance, k..=k, options))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -46,7 +47,22 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<CurveSolution>, Error> {
-    options.solve_curves(instance, ks)
+    options.solve_curves(instance, &options.counts(ks)?)
+}
+
+/// Solves for each number of outliers in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// # Errors
+///
+/// As for [`solve_range`].
+pub fn solve_outlier_range(
+    instance: &CurveInstance,
+    k: usize,
+    outliers: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    options.solve_curves(instance, &options.allowances(k, outliers)?)
 }
 
 /// Finds as few clusters as it can with diameters of at most `max_diameter`.
@@ -61,8 +77,19 @@ pub fn fewest_clusters(
 ) -> Result<Fewest<CurveCluster>, Error> {
     options.require_search(Error::NeedsLines)?;
     let Some(lines) = instance.as_lines() else {
-        let problem = options.problem(Curves::new(instance))?;
-        return fewest::find(&problem, max_diameter, options);
+        let clock = fewest::start(max_diameter, BUDGET, options)?;
+        return match Holes::new(instance, &clock.0) {
+            Some(holes) => fewest::find(
+                &Searcher::new(&options.problem(&holes)?, General),
+                max_diameter,
+                clock,
+            ),
+            None => fewest::find(
+                &Searcher::new(&options.problem(Curves::new(instance))?, General),
+                max_diameter,
+                clock,
+            ),
+        };
     };
     let Fewest { solution, necessary, witness, certificate, stop } =
         crate::fewest_clusters(&lines, max_diameter, options)?;

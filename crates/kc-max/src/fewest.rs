@@ -5,8 +5,8 @@ use kc_search::{Best, Evidence, Geometry, Hull, Lines, Meter, Problem, Solver, S
 
 use crate::Options;
 use crate::greedy::check_diameter;
-use crate::search::{Domain, Searcher};
-use crate::solve::start;
+use crate::search::{Domain, General, Searcher, Straight};
+use crate::solve::scaled;
 
 /// The share of the work or time that goes to the count. The rest narrows the clusters found.
 const COUNTING: f64 = 0.75;
@@ -68,32 +68,44 @@ pub fn fewest_clusters(
     max_diameter: f64,
     options: &Options,
 ) -> Result<Fewest, Error> {
-    find(&options.problem(Lines::new(instance))?, max_diameter, options)
+    let (problem, meter) =
+        (options.problem(Lines::new(instance))?, start(max_diameter, Straight::BUDGET, options)?);
+    match problem.outliers {
+        0 => find(&Searcher::new(&problem, Straight(options.epsilon)), max_diameter, meter),
+        _ => find(&Searcher::new(&problem, General), max_diameter, meter),
+    }
 }
 
-pub(crate) fn find<G: Domain>(
-    problem: &Problem<G>,
+/// Checks the question, and starts the clock. It also returns the work for the final search.
+pub(crate) fn start(
     max_diameter: f64,
+    budget: u64,
     options: &Options,
-) -> Result<Fewest<G::Cluster>, Error> {
+) -> Result<(Meter, u64), Error> {
     check_diameter(max_diameter)?;
     options.require_search(Error::UnsupportedMethod)?;
-    let mut meter = start::<G>(options, usize::MAX)?;
-    let mut searcher = Searcher::new(problem, options.epsilon);
-    let mut count = Count::new(problem, max_diameter * (1.0 + TOLERANCE / 2.0), &mut meter);
+    options.check()?;
+    let last = if options.settings.control.has_time_limit() { u64::MAX } else { budget };
+    Ok((options.meter(scaled(budget, usize::MAX)), last))
+}
+
+pub(crate) fn find<G: Geometry, D: Domain<G>>(
+    searcher: &Searcher<G, D>,
+    max_diameter: f64,
+    (mut meter, last): (Meter, u64),
+) -> Result<Fewest<G::Cluster>, Error> {
+    let problem = searcher.problem;
+    let mut count = Count::new::<D>(problem, max_diameter * (1.0 + TOLERANCE / 2.0), &mut meter);
     // A stop only ends the search; `count` is valid at every moment.
     let mut stop = None;
     let _ = meter.portion(COUNTING, |meter| {
-        count.narrow(&searcher, meter).inspect_err(|&why| stop = Some(why))
+        count.narrow(searcher, meter).inspect_err(|&why| stop = Some(why))
     });
 
     let (k, necessary) = (count.found(), count.necessary);
     let (witness, certificate) = problem.rows_of(&count.evidence);
-    if let Some(best) = count.best {
-        searcher.suggest(best.plan);
-    }
-    let budget = if options.settings.control.has_time_limit() { u64::MAX } else { G::BUDGET };
-    let solution = searcher.solve(k, &mut meter.part(budget))?;
+    let mut known = count.best.map(|best| best.plan).unwrap_or_default();
+    let solution = searcher.solve(k, &mut known, &mut meter.part(last))?;
     let stop = stop.or(Some(Stop::Size)).filter(|_| necessary < k);
     Ok(Fewest { solution, necessary, witness, certificate, stop })
 }
@@ -107,9 +119,9 @@ struct Count<'a, G: Geometry> {
     evidence: Evidence,
 }
 
-impl<'a, G: Domain> Count<'a, G> {
-    fn new(problem: &'a Problem<G>, limit: f64, meter: &mut Meter) -> Self {
-        let bracket = G::bracket(problem, limit, meter);
+impl<'a, G: Geometry> Count<'a, G> {
+    fn new<D: Domain<G>>(problem: &'a Problem<G>, limit: f64, meter: &mut Meter) -> Self {
+        let bracket = D::bracket(problem, limit, meter);
         let best = bracket.plan.map(|plan| {
             let mut best = Best::new(Objective::Max, plan.hulls.len());
             best.offer(plan, &meter.lane());
@@ -131,9 +143,13 @@ impl<'a, G: Domain> Count<'a, G> {
     }
 
     /// Bisects over k, again and again with more work for each k. Until one k is enough, it doubles.
-    fn narrow(&mut self, searcher: &Searcher<G>, meter: &mut Meter) -> Result<(), Stop> {
+    fn narrow<D: Domain<G>>(
+        &mut self,
+        searcher: &Searcher<G, D>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let (geometry, mut effort) = (&self.problem.geometry, FIRST_EFFORT);
-        let mut weigher = G::counter(self.problem, self.limit);
+        let mut weigher = D::counter(self.problem, self.limit);
         loop {
             let (mut low, mut ran_out) = (self.necessary, false);
             while low < self.found() && low <= geometry.most_clusters() {

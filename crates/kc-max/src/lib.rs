@@ -21,7 +21,7 @@ pub use kc_geom::{
     TOLERANCE, Trajectory, Vertex,
 };
 pub use options::{Method, Options};
-pub use solve::{solve, solve_range};
+pub use solve::{solve, solve_outlier_range, solve_range};
 pub use weights::clusters_needed;
 
 /// Labels of the distinct trajectories, a lower bound, and the ids that prove it.

@@ -1,11 +1,11 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::{CurveSolution, Error, Instance, Objective, Solution};
+use kc_geom::{Error, Instance, Objective, Solution};
 use kc_search::{
-    Approach, Curves, Lines, MANY, Meter, Problem, Settings, Solver, only, solve_each,
+    Approach, Geometry, Lines, MANY, Meter, Plan, Problem, Settings, Solver, Step, only, solve_each,
 };
 
-use crate::search::{Domain, Searcher};
+use crate::search::{General, Searcher, Straight};
 use crate::{Answer, Method, Options, chain, greedy, k_center, well_separated};
 
 /// The thirds of its budget that a search gets: with few clusters; with enough that the bound from
@@ -22,7 +22,7 @@ const THIRDS: [u64; 3] = [3, 4, 12];
 /// allow outliers. `Chain` and `WellSeparated` also fail if the instance is too large for them, or
 /// if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
-    only(options.solve_lines(instance, k..=k))
+    only(solve_range(instance, k..=k, options))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -35,7 +35,22 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
-    options.solve_lines(instance, ks)
+    options.solve_lines(instance, &options.counts(ks)?)
+}
+
+/// Solves for each number of outliers in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// # Errors
+///
+/// As for [`solve_range`].
+pub fn solve_outlier_range(
+    instance: &Instance,
+    k: usize,
+    outliers: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<Solution>, Error> {
+    options.solve_lines(instance, &options.allowances(k, outliers)?)
 }
 
 impl Solver for Options {
@@ -53,30 +68,43 @@ impl Solver for Options {
         }
     }
 
-    fn curves(
+    fn check(&self) -> Result<(), Error> {
+        let is_valid = self.epsilon > 0.0 && self.epsilon.is_finite();
+        is_valid.then_some(()).ok_or(Error::InvalidEpsilon(self.epsilon))
+    }
+
+    fn budget_for_lines(&self, first: Step) -> u64 {
+        scaled(Straight::BUDGET, first.k)
+    }
+
+    fn search<G: Geometry>(
         &self,
-        problem: &Problem<Curves>,
-        ks: RangeInclusive<usize>,
-    ) -> Result<Vec<CurveSolution>, Error> {
-        let mut searcher = Searcher::new(problem, self.epsilon);
-        solve_each(ks, &start::<Curves>(self, 1)?, |k, meter| searcher.solve(k, meter))
+        problem: &Problem<G>,
+        k: usize,
+        known: &mut Plan<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<Solution<G::Cluster>, Error> {
+        Searcher::new(problem, General).solve(k, known, meter)
     }
 
     fn lines(
         &self,
         problem: &Problem<Lines>,
-        ks: RangeInclusive<usize>,
+        steps: &[Step],
+        meter: &Meter,
     ) -> Result<Vec<Solution>, Error> {
-        let meter = start::<Lines>(self, *ks.start())?;
         let (instance, lines) = (problem.geometry.instance, problem.geometry.all());
         if matches!(self.method, Method::Auto | Method::Exact) {
-            let mut searcher = Searcher::new(problem, self.epsilon);
-            return solve_each(ks, &meter, |k, meter| searcher.solve(k, meter));
+            let (searcher, mut known) =
+                (Searcher::new(problem, Straight(self.epsilon)), Plan::default());
+            return solve_each(steps, meter, |step, meter| {
+                searcher.solve(step.k, &mut known, meter)
+            });
         }
         let chains = (self.method == Method::Chain)
-            .then(|| chain::table(instance, *ks.end(), &meter))
+            .then(|| chain::table(instance, steps[steps.len() - 1].k, meter))
             .transpose()?;
-        solve_each(ks, &meter, |k, meter| {
+        solve_each(steps, meter, |Step { k, .. }, meter| {
             if let Some(solution) = problem.forced(k) {
                 return solution;
             }
@@ -94,12 +122,7 @@ impl Solver for Options {
     }
 }
 
-/// Checks the options and starts the clock.
-pub(crate) fn start<G: Domain>(options: &Options, k: usize) -> Result<Meter, Error> {
-    if !(options.epsilon > 0.0 && options.epsilon.is_finite()) {
-        return Err(Error::InvalidEpsilon(options.epsilon));
-    }
-    let budget =
-        G::BUDGET / 3 * if k > MANY { THIRDS[2] } else { THIRDS[usize::from(k > MANY / 4)] };
-    Ok(options.meter(budget))
+/// The budget for k clusters.
+pub(crate) fn scaled(budget: u64, k: usize) -> u64 {
+    budget / 3 * if k > MANY { THIRDS[2] } else { THIRDS[usize::from(k > MANY / 4)] }
 }

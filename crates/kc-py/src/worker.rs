@@ -22,7 +22,7 @@ pyo3::create_exception!(
 
 /// Runs `work` on `threads` threads, or on one for each core if that is 0.
 ///
-/// Ctrl-C cancels the control that it is given, and returns at once. The pool is made afresh, as one
+/// Ctrl-C cancels the control that it is given, and waits for the work to end; a second one does not. The pool is made afresh, as one
 /// that outlived the call would hang in a forked process.
 pub fn run<T: Send + 'static>(
     py: Python,
@@ -34,17 +34,23 @@ pub fn run<T: Send + 'static>(
     let (cancelled, (sender, receiver)) = (Arc::new(AtomicBool::new(false)), channel());
     let (seen, receiver) = (cancelled.clone(), Mutex::new(receiver));
     let control = Control::new().with_cancel(move || seen.load(Ordering::Relaxed));
-    // After Ctrl-C no one is left to receive the result.
+    // After a second Ctrl-C no one is left to receive the result.
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(control))))));
+    let mut interruption = None;
     loop {
         match py.detach(|| receiver.lock().ok()?.recv_timeout(POLL).ok()) {
-            Some(Ok(outcome)) => return outcome.map_err(exception),
+            Some(Ok(outcome)) => {
+                return interruption.map_or_else(|| outcome.map_err(exception), Err);
+            }
             Some(Err(_)) => {
                 return Err(PyRuntimeError::new_err(
                     "internal error in kc; please report it with the input",
                 ));
             }
-            None => py.check_signals().inspect_err(|_| cancelled.store(true, Ordering::Relaxed))?,
+            None => match py.check_signals() {
+                Err(again) if cancelled.swap(true, Ordering::Relaxed) => return Err(again),
+                outcome => interruption = interruption.or(outcome.err()),
+            },
         }
     }
 }

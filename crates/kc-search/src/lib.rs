@@ -5,7 +5,7 @@
 //! | Module | Job | Start at |
 //! |---|---|---|
 //! | `question` | Checks a call, and solves a range in turn | [`Solver`], [`Problem`] |
-//! | `geometry` | All that a search knows of its input, and the two implementations | [`Geometry`], [`Lines`], [`Curves`] |
+//! | `geometry` | All that a search knows of its input, and its implementations | [`Geometry`], [`Lines`], [`Curves`], [`Holes`] |
 //! | `search` | Runs the next two side by side, on a growing subset | [`close_gap`], [`Best`], [`grow()`] |
 //! | `prover` | Lower bounds | [`Decider`] |
 //! | `local` | First clusterings, and the state of a local search | [`k_means`], [`Layout`] |
@@ -21,16 +21,18 @@ mod prover;
 mod question;
 mod search;
 
-pub use geometry::{Batch, Curves, Geometry, Hull, Identified, Lines, Node, Shape, Stray, Tree};
+pub use geometry::{
+    Batch, Curves, Geometry, Holes, Hull, Identified, Lines, Node, Shape, Stray, Tree,
+};
 pub use kc_geom::Stop;
 pub use kc_geom::internal::{
     Bounds, Centres, Id, OUTSIDE, Site, is_one_dimensional, label_count, sites, spans_of,
 };
 pub use labels::{as_curves, first_rows, pad};
-pub use local::{Layout, Member, Pool, Random, Return, cores, k_means};
-pub use meter::Meter;
-pub use prover::{Decider, Tally, far_apart, raise_by_distance, raise_by_groups};
-pub use question::{Approach, Problem, Settings, Solver, only, solve_each};
+pub use local::{Layout, Member, Pool, Random, Return, k_means};
+pub use meter::{Meter, Watch};
+pub use prover::{Dealer, Decider, Tally, far_apart, raise_by_distance};
+pub use question::{Approach, BUDGET, Problem, Settings, Solver, Step, only, solve_each};
 pub use search::{
     Best, Bounder, Contender, Evidence, Growing, MANY, MARGIN, NEAR, OnMisfit, Plan, ROUNDING,
     close_gap, grow, place,

@@ -1,5 +1,6 @@
 //! Counted work, the clock and cancellation, behind one question: may the search go on?
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use kc_geom::{Control, Stop};
 /// The work between two looks at the clock and the cancellation hook.
 const POLL: u64 = 200_000;
 /// How long the passes that carry a guarantee may go on after a stop.
-const GRACE: Duration = Duration::from_millis(300);
+const GRACE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Debug)]
 pub struct Meter {
@@ -18,6 +19,26 @@ pub struct Meter {
     spent: u64,
     limit: u64,
     next_poll: u64,
+    /// Whether the limit is the method's own budget, which need not be used up.
+    is_thrifty: bool,
+}
+
+/// Lets a parallel pass give up once it is overdue, without a look at the clock for every item.
+pub struct Watch<'a> {
+    meter: &'a Meter,
+    stride: usize,
+    is_overdue: AtomicBool,
+}
+
+impl Watch<'_> {
+    /// `item` counts through the pass. Once this holds, it always does.
+    #[inline]
+    pub fn is_overdue(&self, item: usize) -> bool {
+        if item & (self.stride - 1) == 0 && self.meter.is_overdue() {
+            self.is_overdue.store(true, Ordering::Relaxed);
+        }
+        self.is_overdue.load(Ordering::Relaxed)
+    }
 }
 
 impl Meter {
@@ -32,6 +53,7 @@ impl Meter {
             spent: 0,
             limit: work_limit.or(budget).unwrap_or(u64::MAX),
             next_poll: 0,
+            is_thrifty: work_limit.is_none() && budget.is_some(),
         }
     }
 
@@ -73,6 +95,12 @@ impl Meter {
         self.limit.saturating_sub(self.spent)
     }
 
+    /// Counts work that a stop may delay but not prevent, and says whether more may follow.
+    pub fn affords(&mut self, units: usize) -> bool {
+        self.spent = self.spent.saturating_add(units as u64);
+        self.spent <= self.limit && !self.is_overdue()
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }
@@ -111,6 +139,36 @@ impl Meter {
     ) -> Result<Option<T>, Stop> {
         let part = self.part((self.budget() as f64 * share) as u64);
         self.run(Self { deadline: self.sooner(share), ..part }, task)
+    }
+
+    /// Runs a task that must leave about so many nanoseconds of the time limit for what follows.
+    pub fn sparing(
+        &mut self,
+        nanoseconds: usize,
+        task: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let deadline = self.deadline.map(|end| {
+            end.checked_sub(Duration::from_nanos(nanoseconds as u64)).unwrap_or_else(Instant::now)
+        });
+        let mut part = Self { deadline, ..self.part(u64::MAX) };
+        let result = task(&mut part);
+        self.spent = self.spent.saturating_add(part.spent);
+        result
+    }
+
+    /// A meter on the same clock with a budget of its own, for a stage that every answer needs.
+    pub fn allowance(&self, units: u64) -> Self {
+        Self { limit: units, ..self.lane() }
+    }
+
+    /// For a pass whose items each take about this much work.
+    pub fn watch(&self, cost: usize) -> Watch<'_> {
+        let stride = (POLL as usize / cost.max(1)).next_power_of_two();
+        Watch { meter: self, stride, is_overdue: AtomicBool::new(false) }
+    }
+
+    pub fn is_thrifty(&self) -> bool {
+        self.is_thrifty
     }
 
     fn run<T>(

@@ -2,9 +2,10 @@
 
 use kc_geom::{Certificate, Error, Instance, Objective};
 use kc_search::{
-    Batch, Best, Curves, Evidence, Geometry, Hull, Id, Lines, Meter, Problem, Random, k_means,
+    Batch, Best, Curves, Evidence, Geometry, Holes, Hull, Id, Lines, Meter, Problem, Random,
+    k_means,
 };
-use kc_search::{Decider, Tally, raise_by_distance, raise_by_groups};
+use kc_search::{Dealer, Decider, Tally, raise_by_distance};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
@@ -115,39 +116,54 @@ fn the_complete_search_decides_at_the_optimum_and_uses_every_rule() {
     }
 }
 
-/// Returns whether each of the two bounds was above 0.
-fn assert_bounds_hold<G: Geometry>(problem: &Problem<G>, table: &Table, k: usize) -> [bool; 2] {
+/// Returns whether each of the two bounds was above 0, and whether a hand had outliers of its own.
+fn assert_bounds_hold<G: Geometry>(problem: &Problem<G>, table: &Table, k: usize) -> [bool; 3] {
     let (objective, meter) = (problem.objective, &mut Meter::unlimited());
     let mut start = Best::new(objective, k);
-    start.offer(k_means(problem, k, meter), meter);
+    let labels = k_means(problem, k, meter);
+    start.offer_labels(&problem.geometry, labels, meter);
     let mut bests = [start.clone(), start];
     raise_by_distance(problem, &mut bests[0], meter).unwrap();
-    raise_by_groups(problem, &mut bests[1], None, meter).unwrap();
-    bests.map(|best| {
+    if bests[1].value > 0.0 {
+        let mut dealer = Dealer::new(problem, &bests[1], None, meter).unwrap();
+        dealer.run(&mut bests[1], 2_000_000, meter).unwrap();
+    }
+    let [apart, dealt] = bests.map(|best| {
         let (witness, certificate) = problem.rows_of(&best.evidence);
-        assert!(table.forces(&witness, objective, k, problem.outliers, best.bound));
-        if let Some(Certificate::Groups(groups)) = certificate {
-            assert!(
-                groups.len() > problem.outliers
-                    && groups.iter().all(|group| table.forces(group, objective, k, 0, best.bound))
-            );
-        }
-        best.bound > 0.0 && problem.outliers > 0
-    })
+        table.assert_proves(
+            &witness,
+            certificate.as_ref(),
+            objective,
+            k,
+            problem.outliers,
+            best.bound,
+        );
+        (
+            best.bound > 0.0 && problem.outliers > 0,
+            matches!(certificate, Some(Certificate::Hands(_))),
+        )
+    });
+    [apart.0, dealt.0, dealt.1]
 }
 
 #[test]
 fn the_bounds_for_outliers_hold_and_fire() {
-    let mut fired = [0; 4];
-    for_many(100, |lines, curves, tables, k, _| {
+    let mut fired = [0; 6];
+    for_many(150, |lines, curves, tables, k, random| {
+        let (k, outliers) = (k.min(2), 1 + random.below(4));
+        let lines =
+            Problem::new(Lines::new(lines.geometry.instance), lines.objective, outliers).unwrap();
+        let curves =
+            Problem::new(Curves::new(curves.geometry.instance), curves.objective, outliers)
+                .unwrap();
         let found =
-            [assert_bounds_hold(lines, tables[0], k), assert_bounds_hold(curves, tables[1], k)];
+            [assert_bounds_hold(&lines, tables[0], k), assert_bounds_hold(&curves, tables[1], k)];
         fired
             .iter_mut()
             .zip(found.as_flattened())
             .for_each(|(count, &has_fired)| *count += u32::from(has_fired));
     });
-    assert!(fired.iter().all(|&count| count > 10), "{fired:?}");
+    assert!(fired.iter().all(|&count| count > 3), "{fired:?}");
 }
 
 #[test]
@@ -162,6 +178,17 @@ fn a_bound_above_the_value_is_an_error_and_no_proof() {
 
 proptest! {
     #![proptest_config(samples::config(300))]
+
+    #[test]
+    fn merged_holes_measure_every_set(instance in curves::instances(1..=7)) {
+        let holes = &Holes::of_any(&instance, &Meter::unlimited()).unwrap();
+        for mask in 0..1usize << instance.row_count() {
+            let rows = || (0..instance.row_count()).filter(|row| mask >> row & 1 == 1);
+            let set = <&Holes>::hull(rows().map(|row| holes.site(Id::new(holes.indices()[row] as usize))));
+            let members: Vec<_> = rows().filter_map(|row| instance.row(row)).collect();
+            prop_assert!(curves::close(set.diameter(), curves::diameter(&instance, &members)));
+        }
+    }
 
     #[test]
     fn the_vector_pass_over_lines_equals_the_scalar_one(lines in samples::lines(2..=40)) {

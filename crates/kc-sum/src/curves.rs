@@ -29,7 +29,7 @@ pub fn solve(
     k: usize,
     options: &Options,
 ) -> Result<CurveSolution, Error> {
-    only(options.solve_curves(instance, k..=k))
+    only(solve_range(instance, k..=k, options))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -42,5 +42,20 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<CurveSolution>, Error> {
-    options.solve_curves(instance, ks)
+    options.solve_curves(instance, &options.counts(ks)?)
+}
+
+/// Solves for each number of outliers in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// # Errors
+///
+/// As for [`solve_range`].
+pub fn solve_outlier_range(
+    instance: &CurveInstance,
+    k: usize,
+    outliers: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    options.solve_curves(instance, &options.allowances(k, outliers)?)
 }

@@ -17,4 +17,4 @@ pub use kc_geom::{
     TOLERANCE, Trajectory, Vertex,
 };
 pub use options::{Method, Options};
-pub use solve::{solve, solve_range};
+pub use solve::{solve, solve_outlier_range, solve_range};

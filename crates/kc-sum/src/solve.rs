@@ -1,7 +1,9 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::{CurveSolution, Error, Instance, Objective, Solution};
-use kc_search::{Approach, Curves, Lines, Problem, Settings, Solver, only, solve_each};
+use kc_geom::{Error, Instance, Objective, Solution};
+use kc_search::{
+    Approach, Geometry, Lines, Meter, Plan, Problem, Settings, Solver, Step, only, solve_each,
+};
 
 use crate::search::Searcher;
 use crate::{Method, Options, chain, general, splits, well_separated};
@@ -18,7 +20,7 @@ const BUDGET: u64 = 2_000_000_000;
 /// If k is 0, or the outliers would leave no trajectory. `Chain` and `WellSeparated` allow no
 /// outliers, and also fail if the instance is too large for them, or if they are stopped.
 pub fn solve(instance: &Instance, k: usize, options: &Options) -> Result<Solution, Error> {
-    only(options.solve_lines(instance, k..=k))
+    only(solve_range(instance, k..=k, options))
 }
 
 /// Solves for each k of a range, reusing work. The value never rises with k.
@@ -31,7 +33,22 @@ pub fn solve_range(
     ks: RangeInclusive<usize>,
     options: &Options,
 ) -> Result<Vec<Solution>, Error> {
-    options.solve_lines(instance, ks)
+    options.solve_lines(instance, &options.counts(ks)?)
+}
+
+/// Solves for each number of outliers in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// # Errors
+///
+/// As for [`solve_range`].
+pub fn solve_outlier_range(
+    instance: &Instance,
+    k: usize,
+    outliers: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<Solution>, Error> {
+    options.solve_lines(instance, &options.allowances(k, outliers)?)
 }
 
 impl Solver for Options {
@@ -49,28 +66,32 @@ impl Solver for Options {
         }
     }
 
-    fn curves(
+    fn budget_for_lines(&self, first: Step) -> u64 {
+        if first.outliers > 0 { kc_search::BUDGET } else { BUDGET }
+    }
+
+    fn search<G: Geometry>(
         &self,
-        problem: &Problem<Curves>,
-        ks: RangeInclusive<usize>,
-    ) -> Result<Vec<CurveSolution>, Error> {
-        general::solve_range(problem, ks, self)
+        problem: &Problem<G>,
+        k: usize,
+        known: &mut Plan<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<Solution<G::Cluster>, Error> {
+        general::solve(problem, k, known, meter)
     }
 
     fn lines(
         &self,
         problem: &Problem<Lines>,
-        ks: RangeInclusive<usize>,
+        steps: &[Step],
+        meter: &Meter,
     ) -> Result<Vec<Solution>, Error> {
-        if problem.outliers > 0 {
-            return general::solve_range(problem, ks, self);
-        }
-        let (instance, meter) = (problem.geometry.instance, self.meter(BUDGET));
+        let instance = problem.geometry.instance;
         let chains = (self.method == Method::Chain)
-            .then(|| chain::table(instance, *ks.end(), &meter))
+            .then(|| chain::table(instance, steps[steps.len() - 1].k, meter))
             .transpose()?;
         let mut searcher = Searcher::new(problem);
-        solve_each(ks, &meter, |k, meter| {
+        solve_each(steps, meter, |Step { k, .. }, meter| {
             let solution = match (problem.forced(k), &chains) {
                 (Some(solution), _) => solution,
                 (None, Some(chains)) => chain::solution(problem, k, chains),

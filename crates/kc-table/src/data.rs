@@ -156,11 +156,11 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
                 });
                 evidence::refuse_codes(range, values, |row| places.of(row), options)?;
             }
-            skip_short(&mut all, &mut places, options.strict, &mut about)?;
+            skip_short(&mut all, &mut places, options, &mut about)?;
             model_of(all, options, &places, &mut about)?
         }
         Content::Curves(mut all) => {
-            skip_short(&mut all, &mut places, options.strict, &mut about)?;
+            skip_short(&mut all, &mut places, options, &mut about)?;
             model_of(all, &Options { curves: true, ..options.clone() }, &places, &mut about)?
         }
     };
@@ -180,7 +180,7 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
 fn skip_short(
     all: &mut Measurements,
     places: &mut Places,
-    strict: bool,
+    options: &Options,
     about: &mut About,
 ) -> Result<()> {
     let mut is_kept = vec![true; all.series_count()];
@@ -189,6 +189,9 @@ fn skip_short(
         let reason = match (supports.clone().min(), supports.clone().max()) {
             (Some(2), _) => continue,
             (_, Some(0)) => "no measurements",
+            (Some(0), Some(2)) if options.has_saved_window => {
+                "no measurement of one of the variables"
+            }
             (Some(0), Some(2)) => {
                 let variable = supports.take_while(|&support| support > 0).count();
                 let name = about
@@ -203,7 +206,7 @@ fn skip_short(
             }
             _ => "fewer than two distinct times",
         };
-        ensure!(!strict, "{} has {reason}; drop --strict to skip it", places.of(row));
+        ensure!(!options.strict, "{} has {reason}; drop --strict to skip it", places.of(row));
         about.skipped.push(Skipped { id: places.id(row), reason: reason.into() });
         *is_kept = false;
     }

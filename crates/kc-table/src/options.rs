@@ -47,8 +47,12 @@ pub struct Options {
     pub curves: bool,
     /// A change of each series' values.
     pub scale: Option<Scale>,
-    /// Whether `from` and `to` are those of a saved result, and not the user's.
+    /// Whether `from` and `to` are those of a saved result, and not the user's. A series that then
+    /// lacks a variable is skipped.
     pub has_saved_window: bool,
+    /// Whether that result may have rounded them.
+    #[doc(hidden)]
+    pub has_rounded_window: bool,
 }
 
 impl Options {

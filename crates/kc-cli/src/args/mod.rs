@@ -1,14 +1,16 @@
 //! The command line.
 
+mod amounts;
 mod input;
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+pub use amounts::{Amount, Amounts, Counts};
+use amounts::{amount, amounts, counts};
 pub use input::{Input, ModelOptions};
 
 /// Clusters points that move on a line, and proves how good the clustering is.
@@ -129,9 +131,10 @@ pub struct Search {
     /// The number of clusters, or a range such as 2..8 [default: the instance's k]
     #[arg(short, value_parser = counts, allow_negative_numbers = true, display_order = 0)]
     pub k: Option<Counts>,
-    /// Leave out at most this many series, or a share such as 1%, to lower the value most
-    #[arg(long, value_name = "Z", value_parser = outliers, allow_hyphen_values = true)]
-    pub outliers: Option<Outliers>,
+    /// Leave out at most this many series, or a share such as 1%, to lower the value most; or
+    /// compare a range such as 0..20
+    #[arg(long, value_name = "Z", value_parser = amounts, allow_hyphen_values = true)]
+    pub outliers: Option<Amounts>,
     #[command(flatten)]
     pub model: ModelOptions,
     #[command(flatten)]
@@ -151,6 +154,9 @@ pub struct Assign {
     /// Which result to use, if the file holds those of a range of k
     #[arg(short)]
     pub k: Option<usize>,
+    /// Likewise for a range of outliers
+    #[arg(long, value_name = "Z")]
+    pub outliers: Option<usize>,
     #[command(flatten)]
     pub input: Input,
     /// A result of kc max or kc sum, as JSON or RON; - for standard input
@@ -163,8 +169,8 @@ pub struct Check {
     #[arg(long)]
     pub bound: bool,
     /// In a table of labels, take -1 as an outlier, and allow at most this many
-    #[arg(long, value_name = "Z", value_parser = outliers, allow_hyphen_values = true)]
-    pub outliers: Option<Outliers>,
+    #[arg(long, value_name = "Z", value_parser = amount, allow_hyphen_values = true)]
+    pub outliers: Option<Amount>,
     #[command(flatten)]
     pub model: ModelOptions,
     #[command(flatten)]
@@ -228,36 +234,10 @@ pub enum Family {
     Growth,
     /// Random walks, with no groups
     Walks,
-}
-
-/// How many series may be left out.
-#[derive(Clone, Copy)]
-pub enum Outliers {
-    Count(usize),
-    /// In billionths of a per cent, so that rounding down is exact.
-    Share(u64),
-}
-
-impl Outliers {
-    pub fn of(self, rows: usize) -> anyhow::Result<usize> {
-        let count = match self {
-            Self::Count(count) => count,
-            Self::Share(parts) => (rows as u128 * u128::from(parts) / 100_000_000_000) as usize,
-        };
-        anyhow::ensure!(
-            count < rows,
-            "--outliers allows {count}, which would leave none of the {rows} series; allow fewer"
-        );
-        Ok(count)
-    }
-}
-
-/// The values of k that were asked for.
-#[derive(Clone)]
-pub struct Counts {
-    pub range: RangeInclusive<usize>,
-    /// Whether they were written as a range, which gives a list of results.
-    pub is_range: bool,
+    /// Flat, rising and falling pulses in turn, under heavy noise
+    Pulses,
+    /// Curves in four groups, of which every 49th changes group once
+    Movers,
 }
 
 const AUTO: &str = "The best clustering and bound within a fixed amount of work";
@@ -290,37 +270,6 @@ fn methods<M: Copy + Default + Send + Sync>(
     .map(move |chosen| {
         all.iter().map(|entry| entry.0).find(|&method| name(method) == chosen).unwrap_or_default()
     })
-}
-
-fn counts(text: &str) -> Result<Counts, String> {
-    let count = |text: &str| match text.trim().parse::<usize>() {
-        Ok(0) => Err("k must be at least 1".to_owned()),
-        count => count.map_err(|_| {
-            "k must be a whole number of at least 1, or a range such as 2..8".to_owned()
-        }),
-    };
-    let ends = text.split_once("..=").or(text.split_once(".."));
-    let (low, high) = ends.unwrap_or((text, text));
-    let range = count(low)?..=count(high)?;
-    if range.is_empty() {
-        return Err("a range of k must start with its lesser end".into());
-    }
-    Ok(Counts { range, is_range: ends.is_some() })
-}
-
-fn outliers(text: &str) -> Result<Outliers, String> {
-    let percent = |text: &str| {
-        let (whole, decimals) = text.trim().split_once('.').unwrap_or((text.trim(), ""));
-        let parts: u64 = format!("{whole}{decimals:0<9}")
-            .parse()
-            .ok()
-            .filter(|_| decimals.len() <= 9 && text.trim() != "")?;
-        Some(Outliers::Share(parts))
-    };
-    let found = text
-        .strip_suffix('%')
-        .map_or_else(|| text.trim().parse().ok().map(Outliers::Count), percent);
-    found.ok_or("it must be a whole number of series, 0 or more, or a share such as 1%".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
-use kc_geom::{Assignment, Classifier, ClusterId, Profile};
-use kc_table::internal::Source;
-use kc_table::{About, Data, Series, Skipped};
+use kc_geom::{Assignment, Classifier, ClusterId, Measurements, Profile};
+use kc_table::internal::{Source, columns, is_standard};
+use kc_table::{About, Data, Options, Series, Skipped};
 use serde::Serialize;
 
 use super::Job;
@@ -30,10 +30,9 @@ struct Record<'a> {
 
 pub(super) fn run(args: &Assign, job: &Job) -> Result<()> {
     let source = Source::read(&args.result)?;
-    let result = choose(&source, args.k)?;
+    let result = choose(&source, args)?;
     let profiles = profiles(&source.name, &result)?;
-    let Data { series, about, .. } = read(&args.input, &result, profiles[0].variable_count())?;
-    job.describe(&about);
+    let Data { series, mut about, .. } = read(&args.input, &result)?;
     ensure!(
         result.model().curves || matches!(series, Series::Lines(..)),
         "{} clusters lines, but {} holds curves",
@@ -48,6 +47,8 @@ pub(super) fn run(args: &Assign, job: &Job) -> Result<()> {
         source.name,
         counted(known, "variable")
     );
+    let series = in_saved_order(series, &result.variables, &mut about)?;
+    job.describe(&about);
     let found = Classifier::new(&profiles, &series)?.assign();
     job.output.write(|out| match job.format {
         Format::Csv => {
@@ -78,21 +79,32 @@ pub(super) fn run(args: &Assign, job: &Job) -> Result<()> {
     })
 }
 
-/// The only result of a file, or that for `k`.
-fn choose(source: &Source, k: Option<usize>) -> Result<Saved> {
+/// The only result of a file, or the one that the options choose.
+fn choose(source: &Source, args: &Assign) -> Result<Saved> {
     let name = &source.name;
     let mut results = saved::read(source)?.with_context(|| {
         format!("{name} is not a result in JSON or RON; save one with -o result.json")
     })?;
-    let known = results.iter().map(|result| result.k.to_string()).collect::<Vec<_>>().join(", ");
-    results.retain(|result| k.is_none_or(|k| k == result.k));
-    ensure!(results.len() <= 1, "{name} holds results for k = {known}; choose one with -k");
-    results.pop().with_context(|| {
-        format!(
-            "{name} holds no result for that k{}{known}",
-            if known.is_empty() { "" } else { ", only for k = " }
-        )
-    })
+    let (ks, outliers) = (|result: &Saved| result.k, |result: &Saved| result.outliers.unwrap_or(0));
+    let choices = [
+        ("k", "-k", args.k, ks as fn(&Saved) -> usize),
+        ("outliers", "--outliers", args.outliers, outliers),
+    ];
+    for (noun, option, wanted, own) in choices {
+        let mut known: Vec<String> = results.iter().map(|result| own(result).to_string()).collect();
+        known.dedup();
+        let list = known.join(", ");
+        ensure!(
+            wanted.is_some() || known.len() == 1,
+            "{name} holds results for {noun} = {list}; choose one with {option}"
+        );
+        results.retain(|result| wanted.is_none_or(|wanted| wanted == own(result)));
+        ensure!(
+            !results.is_empty(),
+            "{name} holds no result for that {option}, only for {noun} = {list}"
+        );
+    }
+    Ok(results.swap_remove(0))
 }
 
 fn profiles(name: &str, result: &Saved) -> Result<Vec<Profile>> {
@@ -107,26 +119,63 @@ fn profiles(name: &str, result: &Saved) -> Result<Vec<Profile>> {
 }
 
 /// Reads the series in the result's window, model and scale.
-fn read(input: &Input, result: &Saved, variables: usize) -> Result<Data> {
+fn read(input: &Input, result: &Saved) -> Result<Data> {
     let mut options = input.options(result.model());
     ensure!(
         options.from.is_none() && options.to.is_none(),
         "the window is that of the result, so --from and --to do not apply"
     );
     (options.from, options.to) = result.window.clone().map(|[from, to]| (from, to)).unzip();
-    options.has_saved_window = true;
-    let plain = kc_table::read(&input.file, &options);
-    let fits = |data: &Data| !matches!(&data.series, Series::Curves(all) if all.variable_count() != variables);
-    if plain.as_ref().is_ok_and(fits)
-        || options.value.is_some()
-        || result.variables.is_empty()
-        || !input.file.is_file()
-    {
-        return Ok(plain?);
+    (options.has_saved_window, options.has_rounded_window) = (true, !result.window_is_exact);
+    if options.value.is_some() || result.variables.is_empty() {
+        return Ok(kc_table::read(&input.file, &options)?);
     }
-    // A table with several numeric columns most likely has the ones that were clustered.
-    options.value = Some(result.variables.join(","));
-    Ok(kc_table::read(&input.file, &options).or(plain)?)
+    // A pipe can be read only once.
+    let piped = (!input.file.is_file() || is_standard(&input.file))
+        .then(|| Source::read(&input.file))
+        .transpose()?;
+    let read = |options: &Options| match &piped {
+        Some(source) => kc_table::read_bytes(&source.name, source.bytes.clone(), options),
+        None => kc_table::read(&input.file, options),
+    };
+    let mut named = options.clone();
+    named.value = Some(result.variables.join(","));
+    let is_long = |data: &Data| !data.about.variables.is_empty();
+    Ok(read(&named).ok().filter(is_long).map_or_else(|| read(&options), Ok)?)
+}
+
+/// Puts each variable where the result has its name. The others fill the places that are left.
+fn in_saved_order(
+    series: Measurements,
+    saved: &[String],
+    about: &mut About,
+) -> Result<Measurements> {
+    let own = std::mem::take(&mut about.variables);
+    let mut free: Vec<usize> = (0..own.len()).collect();
+    let mut take = |name: &String| {
+        let exact = free.iter().position(|&place| own[place] == *name);
+        let found = exact.or_else(|| {
+            free.iter().position(|&place| columns::key(&own[place]) == columns::key(name))
+        });
+        found.map(|index| free.remove(index))
+    };
+    let places: Vec<Option<usize>> = saved.iter().map(&mut take).collect();
+    about.variables = if saved.is_empty() { own.clone() } else { saved.to_vec() };
+    if own.len() != saved.len() {
+        return Ok(series);
+    }
+    let other = |(place, name): (Option<usize>, &String)| {
+        place.unwrap_or_else(|| {
+            let place = free.remove(0);
+            about.notes.push(format!(
+                "the column {} was taken as the result's variable {name}",
+                own[place]
+            ));
+            place
+        })
+    };
+    let order: Vec<usize> = places.into_iter().zip(saved).map(other).collect();
+    Ok(if order.is_sorted() { series } else { series.select_variables(&order)? })
 }
 
 fn write_text(

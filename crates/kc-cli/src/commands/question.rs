@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use kc_geom::{Control, CurveInstance, Error, Instance, Objective};
 
 use crate::dataset::Model;
-use crate::output::outcome::Answer;
+use crate::output::outcome::{Answer, Varied};
 
 pub enum Question {
     Max(kc_max::Options),
@@ -33,28 +33,33 @@ impl Question {
         }
     }
 
-    pub fn solve(&self, model: &Model, ks: RangeInclusive<usize>) -> Result<Vec<Answer>, Error> {
-        fn answers(solutions: Vec<impl Into<Answer>>) -> Vec<Answer> {
-            solutions.into_iter().map(Into::into).collect()
-        }
+    /// Solves for each of `values`. `k` counts unless it is what varies.
+    pub fn solve(
+        &self,
+        model: &Model,
+        k: usize,
+        varied: Varied,
+        values: RangeInclusive<usize>,
+    ) -> Result<Vec<Answer>, Error> {
+        macro_rules! ask {
+        ($($solver:ident)::+, $instance:expr, $options:expr) => {
+            match varied {
+                Varied::Clusters => $($solver)::+::solve_range($instance, values, $options),
+                Varied::Outliers => $($solver)::+::solve_outlier_range($instance, k, values, $options),
+            }
+            .map(|solutions| solutions.into_iter().map(Into::into).collect())
+        };
+    }
         match (self, model) {
-            (Self::Max(options), Model::Lines(lines, _)) => {
-                kc_max::solve_range(lines, ks, options).map(answers)
-            }
-            (Self::Sum(options), Model::Lines(lines, _)) => {
-                kc_sum::solve_range(lines, ks, options).map(answers)
-            }
-            (Self::Max(options), Model::Curves(curves)) => {
-                kc_max::curves::solve_range(curves, ks, options).map(answers)
-            }
-            (Self::Sum(options), Model::Curves(curves)) => {
-                kc_sum::curves::solve_range(curves, ks, options).map(answers)
-            }
+            (Self::Max(options), Model::Lines(lines, _)) => ask!(kc_max, lines, options),
+            (Self::Sum(options), Model::Lines(lines, _)) => ask!(kc_sum, lines, options),
+            (Self::Max(options), Model::Curves(curves)) => ask!(kc_max::curves, curves, options),
+            (Self::Sum(options), Model::Curves(curves)) => ask!(kc_sum::curves, curves, options),
         }
     }
 
     pub fn solve_one(&self, model: &Model, k: usize) -> Result<Answer, Error> {
-        self.solve(model, k..=k)?.pop().ok_or(Error::InvalidK)
+        self.solve(model, k, Varied::Clusters, k..=k)?.pop().ok_or(Error::InvalidK)
     }
 }
 

@@ -7,7 +7,7 @@ use kc_table::internal::{Source, decode, is_workbook, ron_options};
 use serde::Deserialize;
 
 use crate::args::ModelOptions;
-use crate::output::record::VERSION;
+use crate::output::record::{Hand, VERSION};
 
 #[derive(Deserialize)]
 pub struct Saved {
@@ -22,6 +22,9 @@ pub struct Saved {
     pub optimal: bool,
     pub measured_value: Option<f64>,
     pub window: Option<[String; 2]>,
+    /// Without this, the window may be rounded, and centres run straight from knot to knot.
+    #[serde(default)]
+    pub window_is_exact: bool,
     #[serde(default)]
     pub variables: Vec<String>,
     pub labels: Vec<i64>,
@@ -30,11 +33,13 @@ pub struct Saved {
     pub witness: Vec<i64>,
     pub witness_groups: Option<Vec<Vec<i64>>>,
     pub witness_weights: Option<Vec<u32>>,
+    pub witness_hands: Option<Vec<Hand<Vec<i64>>>>,
     pub max_diameter: Option<f64>,
     pub k_lower_bound: Option<usize>,
     pub k_witness: Option<Vec<i64>>,
     pub k_witness_groups: Option<Vec<Vec<i64>>>,
     pub k_witness_weights: Option<Vec<u32>>,
+    pub k_witness_hands: Option<Vec<Hand<Vec<i64>>>>,
     pub splits: Option<Vec<Split>>,
 }
 

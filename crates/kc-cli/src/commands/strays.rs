@@ -1,14 +1,17 @@
 //! Finds out whether a handful of series set the value.
 
-use kc_geom::Control;
+use kc_geom::{Control, Stop};
 
 use super::question::{Question, subset};
+use crate::dataset::Model;
 use crate::interrupt;
 use crate::output::escape::{digits, number};
 use crate::output::outcome::Outcome;
 
 /// Larger instances are judged by a sample of this many rows.
 const SAMPLE: usize = 3000;
+/// With more points than this in those, the trials would take as long as the search.
+const MOST_POINTS: usize = 400_000;
 /// The counted work for each number of outliers that is tried, and the most clusters.
 const WORK: u64 = 4_000_000;
 const MOST_CLUSTERS: usize = 32;
@@ -22,7 +25,8 @@ pub(super) fn advice(outcome: &Outcome) -> Option<String> {
     let (data, answer) = (outcome.data, outcome.answers.last()?);
     let (rows, k, value) = (data.row_count(), answer.k(), answer.value());
     if outcome.method != "auto"
-        || outcome.outliers.is_some()
+        || outcome.has_outliers
+        || answer.stop() == Some(Stop::Time)
         || interrupt::was_requested()
         || k > MOST_CLUSTERS.min(rows / 4)
     {
@@ -31,6 +35,11 @@ pub(super) fn advice(outcome: &Outcome) -> Option<String> {
     let picked: Vec<usize> =
         (0..SAMPLE).map(|draw| draw.wrapping_mul(2_654_435_761) % rows).collect();
     let sample = (rows > SAMPLE).then(|| subset(&data.model, &picked).ok()).flatten();
+    if let Model::Curves(curves) = sample.as_ref().unwrap_or(&data.model)
+        && curves.rows().map(|curve| curve.points(0).len()).sum::<usize>() > MOST_POINTS
+    {
+        return None;
+    }
     let without = |outliers: usize| {
         let question =
             Question::exact(answer.objective(), outliers, Control::new().with_work_limit(WORK));

@@ -13,11 +13,34 @@ pub struct Outcome<'a> {
     pub data: &'a Dataset,
     pub method: &'static str,
     pub answers: Vec<Answer>,
-    /// Whether a range of k was asked for, even one with a single value.
-    pub is_range: bool,
-    /// The number of outliers that was asked for.
-    pub outliers: Option<usize>,
+    /// What a range was asked of, even one with a single value.
+    pub varied: Option<Varied>,
+    /// Whether outliers were asked for, even none.
+    pub has_outliers: bool,
     pub fewest: Option<Fewest>,
+}
+
+/// What differs among the answers for a range.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Varied {
+    Clusters,
+    Outliers,
+}
+
+impl Varied {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clusters => "k",
+            Self::Outliers => "outliers",
+        }
+    }
+
+    pub fn of(self, answer: &Answer) -> usize {
+        match self {
+            Self::Clusters => answer.k(),
+            Self::Outliers => answer.allowed_outliers(),
+        }
+    }
 }
 
 /// The evidence on the number of clusters, for `--max-diameter`.
@@ -68,6 +91,7 @@ impl Answer {
     either! {
         objective -> Objective;
         k -> usize;
+        allowed_outliers -> usize;
         value -> f64;
         lower_bound -> f64;
         is_optimal -> bool;

@@ -8,10 +8,10 @@ use kc_table::Skipped;
 use kc_table::internal::point;
 use kc_table::internal::ron_options;
 use serde::ser::Error;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::escape;
-use super::outcome::{Answer, Outcome, extents};
+use super::outcome::{Answer, Outcome, Varied, extents};
 use super::rows::write_rows;
 use crate::args::Format;
 use crate::dataset::Model;
@@ -44,6 +44,7 @@ struct Record<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     k_stop: Option<&'static str>,
     window: [String; 2],
+    window_is_exact: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     variables: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -61,11 +62,15 @@ struct Record<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     witness_weights: Option<&'a [u32]>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    witness_hands: Option<Vec<Hand<&'a [usize]>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     k_witness: Option<&'a [usize]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     k_witness_groups: Option<&'a [Vec<usize>]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     k_witness_weights: Option<&'a [u32]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    k_witness_hands: Option<Vec<Hand<&'a [usize]>>>,
 }
 
 #[derive(Serialize)]
@@ -129,8 +134,8 @@ impl Serialize for Entry<'_> {
             left: split.left(),
             right: split.right(),
         };
-        let (witness_groups, witness_weights) = parts(answer.certificate());
-        let (k_witness_groups, k_witness_weights) =
+        let (witness_groups, witness_weights, witness_hands) = parts(answer.certificate());
+        let (k_witness_groups, k_witness_weights, k_witness_hands) =
             parts(fewest.and_then(|fewest| fewest.certificate.as_ref()));
         let record = Record {
             version: VERSION,
@@ -138,7 +143,7 @@ impl Serialize for Entry<'_> {
             method: outcome.method,
             model: if matches!(data.model, Model::Curves(_)) { "curves" } else { "lines" },
             k: answer.k(),
-            outliers: outcome.outliers,
+            outliers: outcome.has_outliers.then(|| answer.allowed_outliers()),
             scale: about.scale.map(|scale| scale.name()),
             value: answer.value(),
             lower_bound: answer.lower_bound(),
@@ -149,6 +154,7 @@ impl Serialize for Entry<'_> {
             k_lower_bound: fewest.map(|fewest| fewest.necessary),
             k_stop: fewest.and_then(|fewest| fewest.stop).map(Stop::name),
             window: about.window.ends(),
+            window_is_exact: true,
             variables: &about.variables,
             fit: about.fit,
             skipped: &about.skipped,
@@ -159,36 +165,54 @@ impl Serialize for Entry<'_> {
             witness: answer.witness(),
             witness_groups,
             witness_weights,
+            witness_hands,
             k_witness: fewest.map(|fewest| &fewest.witness[..]),
             k_witness_groups,
             k_witness_weights,
+            k_witness_hands,
         };
         record.serialize(serializer)
     }
 }
 
-fn parts(certificate: Option<&Certificate>) -> (Option<&[Vec<usize>]>, Option<&[u32]>) {
+/// Some rows of a witness that force its bound with this many outliers of their own.
+#[derive(Serialize, Deserialize)]
+pub struct Hand<R> {
+    pub rows: R,
+    pub outliers: usize,
+}
+
+type Parts<'a> = (Option<&'a [Vec<usize>]>, Option<&'a [u32]>, Option<Vec<Hand<&'a [usize]>>>);
+
+fn parts(certificate: Option<&Certificate>) -> Parts<'_> {
     match certificate {
-        Some(Certificate::Groups(groups)) => (Some(groups), None),
-        Some(Certificate::Weights(weights)) => (None, Some(weights)),
-        _ => (None, None),
+        Some(Certificate::Groups(groups)) => (Some(groups), None, None),
+        Some(Certificate::Weights(weights)) => (None, Some(weights), None),
+        Some(Certificate::Hands(hands)) => {
+            let hands =
+                hands.iter().map(|(rows, outliers)| Hand { rows: &rows[..], outliers: *outliers });
+            (None, None, Some(hands.collect()))
+        }
+        _ => (None, None, None),
     }
 }
 
 impl Outcome<'_> {
     pub fn write_data(&self, format: Format, out: &mut impl Write) -> Result<()> {
         let entries: Vec<Entry> = self.answers.iter().map(|answer| Entry(self, answer)).collect();
-        if self.is_range {
+        if self.varied.is_some() {
             serialize(&entries, format, out)
         } else {
             serialize(&entries[0], format, out)
         }
     }
 
-    /// Writes `id,cluster`, or a column of clusters for each k of a range.
+    /// Writes `id,cluster`, or a column of clusters for each value of a range.
     pub fn write_csv(&self, to_terminal: bool, out: &mut impl Write) -> Result<()> {
-        let head = |answer: &Answer| {
-            if self.is_range { format!(",cluster_{}", answer.k()) } else { ",cluster".into() }
+        let head = |answer: &Answer| match self.varied {
+            Some(Varied::Clusters) => format!(",cluster_{}", answer.k()),
+            Some(varied) => format!(",cluster_{}_{}", varied.name(), varied.of(answer)),
+            None => ",cluster".into(),
         };
         writeln!(out, "id{}", self.answers.iter().map(head).collect::<String>())?;
         let labels: Vec<&[ClusterId]> = self.answers.iter().map(Answer::labels).collect();

@@ -8,7 +8,7 @@ use kc_table::{About, Skipped};
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{counted, digits, number, shorten, terminal};
-use super::outcome::{Answer, Fewest, Outcome, ends, extents};
+use super::outcome::{Answer, Fewest, Outcome, Varied, ends, extents};
 use crate::dataset::Dataset;
 
 /// How many members of a cluster are named, and how many series in any other list.
@@ -20,15 +20,17 @@ const MUCH: f64 = 0.1;
 /// `advice` is a closing line.
 pub fn write(outcome: &Outcome, advice: Option<String>, out: &mut impl Write) -> Result<()> {
     let (data, answer) = (outcome.data, &outcome.answers[0]);
-    let count = if outcome.is_range {
+    let count = if outcome.varied == Some(Varied::Clusters) {
         String::new()
     } else {
         format!(" in {}", counted(answer.clusters().len(), "cluster"))
     };
-    let outliers = outcome
-        .outliers
-        .map(|most| format!(", with at most {} left out", counted(most, "outlier")))
-        .unwrap_or_default();
+    let outliers = match outcome.has_outliers && outcome.varied != Some(Varied::Outliers) {
+        true => {
+            format!(", with at most {} left out", counted(answer.allowed_outliers(), "outlier"))
+        }
+        false => String::new(),
+    };
     let rows = counted(data.row_count(), data.noun());
     writeln!(
         out,
@@ -40,8 +42,8 @@ pub fn write(outcome: &Outcome, advice: Option<String>, out: &mut impl Write) ->
         writeln!(out, "All positions and diameters are on the scale {scale}: {}.", meaning(scale))?;
     }
     writeln!(out)?;
-    if outcome.is_range {
-        write_range(&outcome.answers, out)?;
+    if let Some(varied) = outcome.varied {
+        write_range(&outcome.answers, varied, out)?;
     } else {
         write_clusters(data, answer, out)?;
         if let Some(fewest) = &outcome.fewest {
@@ -167,8 +169,8 @@ fn extent((low, high): (f64, f64), centre: f64) -> [String; 2] {
     ]
 }
 
-fn write_range(answers: &[Answer], out: &mut impl Write) -> Result<()> {
-    let mut rows = vec![["k", "value", "lower bound", "gain", "proof"].map(String::from)];
+fn write_range(answers: &[Answer], varied: Varied, out: &mut impl Write) -> Result<()> {
+    let mut rows = vec![[varied.name(), "value", "lower bound", "gain", "proof"].map(String::from)];
     let (mut previous, mut stops) = (0.0, Vec::new());
     for answer in answers {
         let gain = if previous > 0.0 {
@@ -182,7 +184,7 @@ fn write_range(answers: &[Answer], out: &mut impl Write) -> Result<()> {
             None => "no bound".into(),
         };
         rows.push([
-            answer.k().to_string(),
+            varied.of(answer).to_string(),
             number(answer.value()),
             number(answer.lower_bound()),
             gain,

@@ -26,9 +26,18 @@ impl Centres {
     /// The least distance, and the first cluster that has it.
     #[inline]
     pub fn nearest(&self, point: &[f64]) -> (f64, usize) {
-        let distances = self.points.iter().map(|centre| distance(centre, point)).zip(0..);
-        distances
-            .fold((f64::INFINITY, 0), |least, next| if next.0 < least.0 { next } else { least })
+        let mut least = (f64::INFINITY, 0);
+        for (cluster, centre) in self.points.iter().enumerate() {
+            // Two times are often enough to rule a centre out.
+            let is_far = |place: usize| {
+                centre.get(place).is_some_and(|x| (x - point[place]).powi(2) >= least.0)
+            };
+            if cluster < 16 || !(is_far(point.len() / 4) | is_far(point.len() - 1)) {
+                let own = distance(centre, point);
+                least = if own < least.0 { (own, cluster) } else { least };
+            }
+        }
+        least
     }
 
     /// Sets `ranked` to these clusters with their distances, the nearest first.

@@ -3,6 +3,7 @@
 mod centres;
 mod classifier;
 mod clustering;
+mod means;
 mod profile;
 mod solution;
 

@@ -1,16 +1,21 @@
 //! What a cluster looks like: its band, its centre and its most typical member.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
-use crate::curves::{Knots, Outline, polylines, vertices};
+use super::means::{Means, Path, means};
+
+use crate::curves::{Knots, Outline, polylines};
 use crate::{
-    Band, Cluster, ClusterId, Clustering, CurveClustering, CurveInstance, Error, Instance, Point,
-    Vertex,
+    Band, ClusterId, Clustering, CurveClustering, CurveInstance, Error, Instance, Point, Vertex,
 };
 
 /// An outline with more pieces than this, and than `PIECES_EACH` for each knot, is coarsened.
 const MOST_PIECES: usize = 1000;
 const PIECES_EACH: usize = 16;
+/// The clusters times the knots that are described at once.
+const BATCH: usize = 1 << 17;
 
 /// A cluster's band, centre and representative. It needs no instance, so it can be saved.
 ///
@@ -65,14 +70,20 @@ impl Profile {
     ///
     /// If the clustering is not one of this instance.
     pub fn of_lines(instance: &Instance, clustering: &Clustering) -> Result<Vec<Self>, Error> {
-        let band = |cluster: &Cluster| {
-            let (span, vertex) =
-                (cluster.span(), |p: &Point| Vertex::new(p.time(), [Some(p.position())]));
+        let band = |cluster: usize| {
+            let (span, vertex) = (clustering.clusters()[cluster].span(), |p: &Point| {
+                Vertex::new(p.time(), [Some(p.position())])
+            });
             let corners: Vec<Vertex> = span.polygon().iter().map(vertex).collect();
             let (lower, upper) = corners.split_at(span.left_envelope().len() + 1);
-            Band::between(lower, &upper.iter().rev().cloned().collect::<Vec<_>>(), 1, 1.0)
+            Cow::Owned(Band::between(
+                lower,
+                &upper.iter().rev().cloned().collect::<Vec<_>>(),
+                1,
+                1.0,
+            ))
         };
-        let bands: Vec<Band> = clustering.clusters().par_iter().map(band).collect();
+
         let knots = Knots { times: vec![0.0, 1.0], is_grid: true, variables: 1 };
         let rows = Rows::new(clustering.labels(), instance.indices())?;
         // Visiting the trajectories in the rows' order would miss the cache at each.
@@ -84,17 +95,17 @@ impl Profile {
                 earlier => repeats.push((earlier, id)),
             }
         }
-        let visit = |member: usize, ends: &mut [f64; 2]| {
-            let (label, id) = match by_id.get(member) {
-                Some(&label) => (label, member as u32),
-                None => repeats[member - by_id.len()],
-            };
-            let line = instance.distinct()[id as usize];
-            *ends = [line.x0(), line.x1()];
-            (label, id)
+        let member = |member: usize| match by_id.get(member) {
+            Some(&label) => (label, member as u32),
+            None => repeats[member - by_id.len()],
         };
-        let count = by_id.len() + repeats.len();
-        Ok(describe(&bands.iter().collect::<Vec<_>>(), rows, &knots, count, visit))
+        let sample = |index: usize, ends: &mut [f64; 2]| {
+            let line = instance.distinct()[member(index).1 as usize];
+            *ends = [line.x0(), line.x1()];
+        };
+        let (bands, members) =
+            ((clustering.clusters().len(), band), (by_id.len() + repeats.len(), member));
+        Ok(describe(bands, rows, (&knots, Path::Plain), members, sample))
     }
 
     /// The profile of each cluster of curves.
@@ -106,14 +117,31 @@ impl Profile {
         instance: &CurveInstance,
         clustering: &CurveClustering,
     ) -> Result<Vec<Self>, Error> {
-        let bands: Vec<&Band> =
-            clustering.clusters().iter().map(|cluster| cluster.band()).collect();
-        let rows = Rows::new(clustering.labels(), instance.indices())?;
-        let visit = |row: usize, sample: &mut Vec<f64>| {
-            instance.knots.set_sample(instance.measurements().curve(row), sample);
-            (rows.labels[row], rows.ids[row])
+        Self::along(Path::Confined, instance, clustering)
+    }
+
+    /// The same with centres that run straight from knot to knot, as older result files have them.
+    #[doc(hidden)]
+    pub fn with_plain_centres(
+        instance: &CurveInstance,
+        clustering: &CurveClustering,
+    ) -> Result<Vec<Self>, Error> {
+        Self::along(Path::Plain, instance, clustering)
+    }
+
+    fn along(
+        path: Path,
+        instance: &CurveInstance,
+        clustering: &CurveClustering,
+    ) -> Result<Vec<Self>, Error> {
+        let (rows, clusters) =
+            (Rows::new(clustering.labels(), instance.indices())?, clustering.clusters());
+        let bands = (clusters.len(), |cluster: usize| clusters[cluster].passing_band());
+        let members = (rows.ids.len(), |row: usize| (rows.labels[row], rows.ids[row]));
+        let sample = |row: usize, sample: &mut Vec<f64>| {
+            instance.knots.set_sample(instance.measurements().curve(row), sample)
         };
-        Ok(describe(&bands, rows, &instance.knots, rows.ids.len(), visit))
+        Ok(describe(bands, rows, (&instance.knots, path), members, sample))
     }
 
     /// The band's lower outline. One of over a thousand pieces may be moved outwards to save some.
@@ -127,7 +155,10 @@ impl Profile {
     }
 
     /// The mean of the members that are present: at the measured times if those are few, and else
-    /// at equal steps.
+    /// at equal steps. It never leaves the band.
+    ///
+    /// Where members come or go it has three vertices: the means just before, at and just after that
+    /// time.
     pub fn centre(&self) -> &[Vertex] {
         &self.centre
     }
@@ -148,7 +179,15 @@ impl Profile {
     /// Each list holds one variable after the other, with NaN where the cluster is absent.
     pub fn sample(&self, times: &[f64]) -> [Vec<f64>; 3] {
         [(&self.lower, -1.0), (&self.centre, 1.0), (&self.upper, 1.0)].map(|(list, sign)| {
-            let at = |outline: &Outline, time: f64| {
+            let at = |(variable, outline): (usize, &Outline), time: f64| {
+                if let [_, middle, last, ..] =
+                    &list[list.partition_point(|vertex| vertex.time() < time)..]
+                    && last.time() == time
+                    && std::ptr::eq(list, &self.centre)
+                    && let Some(point) = middle.point(variable)
+                {
+                    return point.position();
+                }
                 outline
                     .limits(time)
                     .into_iter()
@@ -159,7 +198,8 @@ impl Profile {
             let outlines = polylines(list, self.variable_count(), 1.0, sign);
             outlines
                 .iter()
-                .flat_map(|outline| times.iter().map(|&time| at(outline, time)))
+                .enumerate()
+                .flat_map(|outline| times.iter().map(move |&time| at(outline, time)))
                 .collect()
         })
     }
@@ -190,110 +230,37 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// `visit` gives the cluster and the id of one of `count` members, and its positions at the knots.
-fn describe<S: Default + AsRef<[f64]>>(
-    bands: &[&Band],
+/// Describes the clusters a batch at a time, since the sums for all of them could outgrow the curves.
+///
+/// `member` gives the cluster and the id of one of `count` members, and `sample` its positions at the
+/// knots.
+fn describe<'a, S: Default + AsRef<[f64]>>(
+    (clusters, band): (usize, impl Fn(usize) -> Cow<'a, Band> + Sync),
     rows: Rows,
-    knots: &Knots,
-    count: usize,
-    visit: impl Fn(usize, &mut S) -> (ClusterId, u32) + Sync,
+    (knots, path): (&Knots, Path),
+    (count, member): (usize, impl Fn(usize) -> (ClusterId, u32) + Sync),
+    sample: impl Fn(usize, &mut S) + Sync,
 ) -> Vec<Profile> {
-    let share = count.div_ceil(rayon::current_num_threads()).max(bands.len() * 16).max(1);
-    let parts =
-        || (0..count).into_par_iter().step_by(share).map(|start| start..count.min(start + share));
-    let empty: Vec<Sums> =
-        bands.iter().map(|band| Sums::new(band, knots.width(), rows.ids.len())).collect();
-    let sum_part = |members| {
-        let (mut sums, mut sample) = (empty.clone(), S::default());
-        for member in members {
-            if let Some(sums) = sums.get_mut(visit(member, &mut sample).0.index()) {
-                sums.add(sample.as_ref());
-            }
-        }
-        sums
-    };
-    let merge =
-        |a: Vec<Sums>, b: Vec<Sums>| a.into_iter().zip(b).map(|(a, b)| a.merge(&b)).collect();
-    let sums = parts().map(sum_part).reduce_with(merge).unwrap_or_default();
-    let centres: Vec<Vec<f64>> = sums.iter().map(Sums::means).collect();
-
-    // Distances are not negative, so they order like their bits. Ids break ties.
-    let nearest_in_part = |members| {
-        let (mut nearest, mut sample) = (vec![(u64::MAX, 0); bands.len()], S::default());
-        for member in members {
-            let (label, id) = visit(member, &mut sample);
-            let Some(centre) = centres.get(label.index()) else { continue };
-            let own = (distance(centre, sample.as_ref()).to_bits(), id);
-            if own < nearest[label.index()] {
-                nearest[label.index()] = own;
-            }
-        }
-        nearest
-    };
-    let nearer = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| Ord::min(a, b)).collect();
-    let nearest: Vec<(u64, u32)> =
-        parts().map(nearest_in_part).reduce_with(nearer).unwrap_or_default();
-    let representatives = rows.firsts(&nearest.iter().map(|entry| entry.1).collect::<Vec<_>>());
-
     let most =
         if knots.is_grid { MOST_PIECES.max(PIECES_EACH * knots.times.len()) } else { MOST_PIECES };
-    let profile = |((band, centre), representative): ((&&Band, Vec<f64>), Option<usize>)| {
-        let (band, outlines) = (band.coarsened(most), knots.outlines(&centre));
-        let centre =
-            vertices(&outlines.iter().collect::<Vec<_>>(), knots.times[knots.times.len() - 1], 1.0);
-        Profile { lower: band.lower(), upper: band.upper(), centre, representative }
-    };
-    bands.par_iter().zip(centres).zip(representatives).map(profile).collect()
-}
-
-/// The mean squared difference where both are present; infinite if they never are.
-#[inline]
-fn distance(a: &[f64], b: &[f64]) -> f64 {
-    let squares = a[..b.len()]
-        .iter()
-        .zip(b)
-        .map(|(a, b)| (a - b) * (a - b))
-        .filter(|square| !square.is_nan());
-    let (sum, count) = squares.fold((0.0, 0), |(sum, count), square| (sum + square, count + 1));
-    if count > 0 { sum / f64::from(count) } else { f64::INFINITY }
-}
-
-/// Sums that do not depend on the order of their terms, so neither on that of the rows.
-///
-/// Each term is split into two parts, each rounded to a unit so coarse that its sums are exact.
-#[derive(Clone)]
-struct Sums {
-    /// Adding and subtracting one of these rounds to its unit.
-    rounders: [f64; 2],
-    /// For each coordinate, the sums of the two parts, and the number of terms.
-    parts: Vec<[f64; 3]>,
-}
-
-impl Sums {
-    fn new(band: &Band, width: usize, rows: usize) -> Self {
-        let headroom = 4.0 * rows.next_power_of_two() as f64;
-        let power = f64::from_bits(band.magnitude().to_bits() & (0x7ff << 52));
-        let coarse = 1.5 * headroom * power;
-        Self { rounders: [coarse, coarse * headroom * f64::EPSILON], parts: vec![[0.0; 3]; width] }
+    let (size, mut described) = ((BATCH / knots.width()).max(1), Vec::new());
+    for first in (0..clusters).step_by(size) {
+        let bands: Vec<Cow<Band>> =
+            (first..clusters.min(first + size)).into_par_iter().map(&band).collect();
+        let visit = |index: usize, positions: &mut S| {
+            let (label, id) = member(index);
+            let own = label.index().checked_sub(first).filter(|&own| own < bands.len())?;
+            sample(index, positions);
+            Some((own, id))
+        };
+        let means = means(&bands, knots, rows.ids.len(), count, visit);
+        let profile = |(band, (means, id)): (Cow<Band>, (Means, u32))| {
+            let (centre, band) = (means.polyline(&band, knots, path), band.coarsened(most));
+            (Profile { lower: band.lower(), upper: band.upper(), centre, representative: None }, id)
+        };
+        described.par_extend(bands.into_par_iter().zip(means).map(profile));
     }
-
-    #[inline]
-    fn add(&mut self, sample: &[f64]) {
-        let [coarse, fine] = self.rounders;
-        let parts = &mut self.parts[..sample.len()];
-        for (sums, &x) in parts.iter_mut().zip(sample).filter(|(_, x)| !x.is_nan()) {
-            let first = (x + coarse) - coarse;
-            *sums = [sums[0] + first, sums[1] + ((x - first + fine) - fine), sums[2] + 1.0];
-        }
-    }
-
-    fn merge(mut self, other: &Self) -> Self {
-        let others = other.parts.as_flattened();
-        self.parts.as_flattened_mut().iter_mut().zip(others).for_each(|(sum, other)| *sum += other);
-        self
-    }
-
-    fn means(&self) -> Vec<f64> {
-        self.parts.iter().map(|[first, second, count]| (first + second) / count).collect()
-    }
+    let (profiles, ids): (Vec<Profile>, Vec<u32>) = described.into_iter().unzip();
+    let named = |(profile, representative)| Profile { representative, ..profile };
+    profiles.into_iter().zip(rows.firsts(&ids)).map(named).collect()
 }

@@ -36,6 +36,9 @@ pub enum Certificate {
     /// bound apart, and divide each part's weight by that of the heaviest cluster narrower than the
     /// bound. Rounded up, these quotients add up to more than k.
     Weights(Vec<u32>),
+    /// Disjoint groups of rows, each with a number of outliers with which its optimum is still at
+    /// least the bound. So each needs one more, and together they need more than there may be.
+    Hands(Vec<(Vec<usize>, usize)>),
 }
 
 impl<C: Measured> Solution<C> {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use super::outline::Outline;
 use super::{Curve, Vertex, polylines, vertices};
 use crate::Id;
@@ -28,7 +30,9 @@ pub(super) const SIGNS: [f64; 2] = [-1.0, 1.0];
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Band {
     /// For each variable, the mirrored lower outline and the upper.
-    pub(super) sides: Vec<[Outline; 2]>,
+    ///
+    /// Copies share them, as a search keeps the same band in many places.
+    pub(super) sides: Arc<[[Outline; 2]]>,
     pub(super) length: f64,
     diameter: f64,
 }
@@ -130,10 +134,13 @@ impl Band {
     #[inline]
     #[doc(hidden)]
     pub fn set_union(&mut self, old: &Self, curve: Curve, id: Id) {
-        self.sides.resize_with(curve.variable_count(), Default::default);
+        if self.sides.len() != curve.variable_count() || Arc::strong_count(&self.sides) > 1 {
+            self.sides = (0..curve.variable_count()).map(|_| Default::default()).collect();
+        }
         (self.length, self.diameter) = (curve.length(), old.diameter);
         let (pace, none) = (self.pace(), Default::default());
-        for (variable, (sides, track)) in self.sides.iter_mut().zip(curve.tracks()).enumerate() {
+        let own = Arc::make_mut(&mut self.sides);
+        for (variable, (sides, track)) in own.iter_mut().zip(curve.tracks()).enumerate() {
             let before = old.sides.get(variable).unwrap_or(&none);
             for ((side, before), sign) in sides.iter_mut().zip(before).zip(SIGNS) {
                 self.diameter += side.set_union(before, track.segments(sign), id, pace);
@@ -185,8 +192,27 @@ impl Band {
         }
     }
 
+    /// A polyline for one variable, moved into the band wherever it would leave it.
+    pub(crate) fn confine(&self, variable: usize, polyline: Outline) -> Outline {
+        let [lower, upper] = &self.sides[variable];
+        let is_within = |side: &Outline, sign: f64| {
+            let segments = polyline
+                .pieces
+                .iter()
+                .map(|piece| if sign < 0.0 { piece.segment.mirrored() } else { piece.segment });
+            segments.into_iter().all(|segment| side.covers([segment].into_iter(), self.pace(), 0.0))
+        };
+        match is_within(lower, -1.0) && is_within(upper, 1.0) {
+            true => polyline,
+            false => polyline.mirrored_below(upper).mirrored_below(lower),
+        }
+    }
+
     /// A band that contains this one, with outlines of about `most` pieces at most.
     pub(crate) fn coarsened(&self, most: usize) -> Self {
+        if self.sides.iter().flatten().all(|outline| outline.pieces.len() <= most) {
+            return self.clone();
+        }
         let coarse = |outline: &Outline| {
             if outline.pieces.len() <= most {
                 return outline.clone();

@@ -65,7 +65,9 @@ impl Cells {
     /// The means of the lower outline, and those of the upper.
     pub fn set_band(&self, band: &Band, means: &mut [Vec<[f64; LANES]>; 2]) {
         for (side, (means, sign)) in means.iter_mut().zip([-1.0, 1.0]).enumerate() {
-            for ((cells, origin), sides) in self.reset(means).zip(&self.origins).zip(&band.sides) {
+            for ((cells, origin), sides) in
+                self.reset(means).zip(&self.origins).zip(band.sides.iter())
+            {
                 let stretches = sides[side].pieces.iter().map(|p| (p.segment, p.from, p.until));
                 self.integrate(stretches, sign * origin, sign, cells);
             }

@@ -1,13 +1,19 @@
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::{Band, CurveInstance};
 use crate::Measured;
 use crate::answer::sizes;
-use crate::{ClusterId, Clustering, Error, Solution};
+use crate::{ClusterId, Clustering, Error, Measurements, Solution};
 use crate::{Id, OUTSIDE};
+
+/// Small clusters of curves with this many knots have bands that are far larger than the curves.
+const LONG: usize = 4096;
+const SMALL: usize = 16;
 
 /// A partition of a [`CurveInstance`].
 pub type CurveClustering = Clustering<CurveCluster>;
@@ -15,13 +21,38 @@ pub type CurveClustering = Clustering<CurveCluster>;
 pub type CurveSolution = Solution<CurveCluster>;
 
 /// One non-empty cluster of curves.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct CurveCluster {
     size: usize,
     diameter: f64,
     #[cfg_attr(feature = "serde", serde(skip))]
-    band: Band,
+    band: OnceLock<Band>,
+    /// The members, if the band is only built when it is asked for.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    members: Option<Members>,
+}
+
+#[derive(Clone)]
+struct Members(Arc<Measurements>, Vec<(usize, Id)>);
+
+impl Members {
+    fn band(&self) -> Band {
+        Band::of_members(self.1.iter().map(|&(row, id)| (self.0.curve(row), id)))
+    }
+}
+
+impl std::fmt::Debug for Members {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.1.fmt(f)
+    }
+}
+
+impl PartialEq for CurveCluster {
+    fn eq(&self, other: &Self) -> bool {
+        (self.size, self.diameter) == (other.size, other.diameter)
+            && self.passing_band() == other.passing_band()
+    }
 }
 
 impl CurveCluster {
@@ -37,7 +68,13 @@ impl CurveCluster {
 
     /// The region that the cluster sweeps.
     pub fn band(&self) -> &Band {
-        &self.band
+        self.band.get_or_init(|| self.passing_band().into_owned())
+    }
+
+    /// The band, which is not kept if it has to be built.
+    pub(crate) fn passing_band(&self) -> Cow<'_, Band> {
+        let built = || Cow::Owned(self.members.as_ref().map(Members::band).unwrap_or_default());
+        self.band.get().map_or_else(built, Cow::Borrowed)
     }
 }
 
@@ -102,10 +139,40 @@ impl CurveInstance {
             |label: u32| numbers.get(label as usize).copied().unwrap_or(ClusterId::OUTLIER);
         let labels: Vec<ClusterId> = labels.into_par_iter().map(number).collect();
 
-        let bands = self.bands(order.len(), |row| labels[row].0);
-        let cluster =
-            |(band, size): (Band, usize)| CurveCluster { size, diameter: band.diameter(), band };
-        let clusters = bands.into_iter().zip(sizes(&labels, order.len())).map(cluster).collect();
+        let sizes = sizes(&labels, order.len());
+        let clusters = if self.knots.width() >= LONG && self.distinct_count() <= SMALL * order.len()
+        {
+            let mut members = vec![Members(self.measurements.clone(), Vec::new()); order.len()];
+            for (row, (label, &id)) in labels.iter().zip(self.indices()).enumerate() {
+                members
+                    .get_mut(label.index())
+                    .into_iter()
+                    .for_each(|own| own.1.push((row, Id::new(id as usize))));
+            }
+            let cluster = |(mut members, size): (Members, usize)| {
+                members.1.sort_by_key(|member| member.1);
+                members.1.dedup_by_key(|member| member.1);
+                CurveCluster {
+                    size,
+                    diameter: members.band().diameter(),
+                    band: OnceLock::new(),
+                    members: Some(members),
+                }
+            };
+            members.into_iter().zip(sizes).map(cluster).collect()
+        } else {
+            let cluster = |(band, size): (Band, usize)| CurveCluster {
+                size,
+                diameter: band.diameter(),
+                band: band.into(),
+                members: None,
+            };
+            self.bands(order.len(), |row| labels[row].0)
+                .into_iter()
+                .zip(sizes)
+                .map(cluster)
+                .collect()
+        };
         Clustering { labels, clusters }
     }
 }

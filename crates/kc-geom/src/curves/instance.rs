@@ -1,4 +1,5 @@
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -18,7 +19,7 @@ const FETCHED: usize = 32;
 /// the rows. Time is rescaled so that the window runs from 0 to 1.
 #[derive(Clone, Debug)]
 pub struct CurveInstance {
-    measurements: Measurements,
+    pub(super) measurements: Arc<Measurements>,
     pub(crate) knots: Knots,
     /// For each row, its id. Ids follow a hash of the points, so every prefix is a fair sample.
     indices: Vec<u32>,
@@ -63,7 +64,12 @@ impl CurveInstance {
                 firsts.push(repeats[0] as u32);
             }
         }
-        Ok(Self { knots: Knots::new(&measurements), measurements, indices, firsts })
+        Ok(Self {
+            knots: Knots::new(&measurements),
+            measurements: measurements.into(),
+            indices,
+            firsts,
+        })
     }
 
     /// The number of rows, counting repeats. It is never 0.

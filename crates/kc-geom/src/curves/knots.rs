@@ -1,6 +1,6 @@
 //! A common list of times at which curves become vectors of one length.
 
-use super::{Curve, Outline, Track};
+use super::{Curve, Track};
 use crate::Measurements;
 
 /// Up to this many distinct times, or twice those of the longest series, are all knots.
@@ -49,15 +49,6 @@ impl Knots {
     pub fn set_sample(&self, curve: Curve, sample: &mut Vec<f64>) {
         sample.clear();
         curve.tracks().for_each(|track| self.push_sample(track, sample));
-    }
-
-    /// The polylines through a sample, one for each variable.
-    pub(crate) fn outlines(&self, sample: &[f64]) -> Vec<Outline> {
-        let outline = |values: &[f64]| {
-            let segments = Track { times: &self.times, values }.segments(1.0);
-            Outline::of_segments(segments.filter(|segment| !(segment.start + segment.end).is_nan()))
-        };
-        sample.chunks(self.times.len()).map(outline).collect()
     }
 
     /// Whether the track's times are exactly the knots.

@@ -2,7 +2,6 @@
 
 use super::segment::{Segment, mean_excess};
 use crate::Id;
-use crate::Point;
 
 /// A stretch of time in which one member's segment is on top.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +10,16 @@ pub(crate) struct Piece {
     pub until: f64,
     pub segment: Segment,
     pub id: Id,
+}
+
+impl Piece {
+    /// Whether a segment with these leads is above it only for as long as a crossing's time may be off.
+    #[inline]
+    fn is_left_by_rounding(&self, [from, until]: [f64; 2], [first, last]: [f64; 2]) -> bool {
+        let share = (first.max(0.0) + last.max(0.0)) / (first.abs() + last.abs());
+        let is_cut = self.from > self.segment.from || self.until < self.segment.until;
+        (until - from) * share <= 4.0 * f64::EPSILON * until && (share < 1.0 || is_cut)
+    }
 }
 
 /// Pieces in time order. Where no member is present, there is a gap between them.
@@ -85,6 +94,7 @@ impl Outline {
                 let leads = segment.leads(&piece.segment, times);
                 (leads[0] <= 0.0) & (leads[1] <= 0.0)
                     || (times[1] - times[0]) * pace * mean_excess(leads) <= sliver
+                    || piece.is_left_by_rounding(times, leads)
             })
         })
     }
@@ -139,10 +149,36 @@ impl Outline {
     #[inline]
     fn push(&mut self, piece: Piece) {
         match self.pieces.last_mut() {
-            Some(last) if last.segment == piece.segment => last.until = piece.until,
+            Some(last) if last.segment == piece.segment && last.until == piece.from => {
+                last.until = piece.until
+            }
             _ if piece.from < piece.until => self.pieces.push(piece),
             _ => {}
         }
+    }
+
+    /// The mirror image of the lesser of this and `other`, where both are present.
+    pub fn mirrored_below(&self, other: &Self) -> Self {
+        let mut lesser = Self::default();
+        for own in &self.pieces {
+            other.overlay([own.segment].into_iter(), |segment, [from, until], piece| {
+                let (from, until) = (from.max(own.from), until.min(own.until));
+                let Some(piece) = piece.filter(|_| from < until) else { return true };
+                let [first, last] = segment.leads(&piece.segment, [from, until]);
+                let meet = match (first > 0.0) == (last > 0.0) {
+                    true => until,
+                    false => (from + (until - from) * (first / (first - last))).min(until),
+                };
+                for (from, until, lead) in [(from, meet, first), (meet, until, last)] {
+                    let segment = if lead > 0.0 { piece.segment } else { *segment }.mirrored();
+                    if from < until {
+                        lesser.push(Piece { from, until, segment, ..*own });
+                    }
+                }
+                true
+            });
+        }
+        lesser
     }
 
     /// The outline of segments that follow each other in time.
@@ -163,7 +199,11 @@ impl Outline {
 
     /// The positions just before and just after `time`, where the outline is present.
     pub fn limits(&self, time: f64) -> [Option<f64>; 2] {
-        let next = self.place(time);
+        self.limits_at(self.place(time), time)
+    }
+
+    /// The same, given the first piece that ends after `time`.
+    pub fn limits_at(&self, next: usize, time: f64) -> [Option<f64>; 2] {
         let after = self.pieces.get(next).filter(|piece| piece.from <= time);
         let ended = self.pieces[..next].last().filter(|piece| piece.until == time);
         let is_crossing = ended
@@ -193,68 +233,4 @@ impl Outline {
         let shift = sign * sags.fold(0.0, f64::max);
         Some((Segment { start: chord.start - shift, end: chord.end - shift, ..chord }, is_whole))
     }
-}
-
-/// A corner of a polyline, with one position for each variable.
-///
-/// A variable runs straight between two consecutive vertices if both give its position, and is
-/// absent otherwise. Two vertices at one time are a jump.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Vertex {
-    time: f64,
-    positions: Vec<Option<f64>>,
-}
-
-impl Vertex {
-    /// The vertex with these positions at `time`, which runs from 0 to 1.
-    pub fn new(time: f64, positions: impl IntoIterator<Item = Option<f64>>) -> Self {
-        Self { time, positions: positions.into_iter().collect() }
-    }
-
-    /// The time, from 0 to 1.
-    pub fn time(&self) -> f64 {
-        self.time
-    }
-
-    /// Each variable's position, where it is present.
-    pub fn positions(&self) -> &[Option<f64>] {
-        &self.positions
-    }
-
-    /// One variable's point, if it is present.
-    pub fn point(&self, variable: usize) -> Option<Point> {
-        Some(Point::new(self.time, (*self.positions.get(variable)?)?))
-    }
-}
-
-/// One outline for each variable as a single list, with positions multiplied by `sign`.
-pub(crate) fn vertices(outlines: &[&Outline], length: f64, sign: f64) -> Vec<Vertex> {
-    let pieces = outlines.iter().flat_map(|outline| &outline.pieces);
-    let mut times: Vec<f64> = pieces.flat_map(|piece| [piece.from, piece.until]).collect();
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    let mut list: Vec<Vertex> = Vec::with_capacity(times.len());
-    for (index, &time) in times.iter().enumerate() {
-        let limits: Vec<_> = outlines.iter().map(|outline| outline.limits(time)).collect();
-        let side = |side: usize| {
-            Vertex::new(time / length, limits.iter().map(|both| Some(sign * both[side]? + 0.0)))
-        };
-        list.extend((index > 0).then(|| side(0)));
-        list.extend((index + 1 < times.len()).then(|| side(1)));
-    }
-    list.dedup();
-    list
-}
-
-/// Undoes [`vertices`], for a window of the given length.
-pub(crate) fn polylines(list: &[Vertex], variables: usize, length: f64, sign: f64) -> Vec<Outline> {
-    let outline = |variable: usize| {
-        Outline::of_segments(list.windows(2).filter_map(|pair| {
-            let (first, last) = (pair[0].point(variable)?, pair[1].point(variable)?);
-            let (from, until) = (first.time() * length, last.time() * length);
-            let (start, end) = (sign * first.position(), sign * last.position());
-            (from < until).then_some(Segment { from, until, start, end })
-        }))
-    };
-    (0..variables).map(outline).collect()
 }

@@ -19,6 +19,11 @@ impl Segment {
         (time - self.from) / (self.until - self.from)
     }
 
+    #[inline]
+    pub fn mirrored(self) -> Self {
+        Self { start: -self.start, end: -self.end, ..self }
+    }
+
     /// The position at a time within the segment. Exact at both ends.
     #[inline]
     pub fn at(&self, time: f64) -> f64 {

@@ -21,7 +21,7 @@ pub struct Sieve<'a> {
 impl<'a> Sieve<'a> {
     pub fn new(band: &'a Band, knots: &'a Knots) -> Self {
         let (mut inner, mut outer) = <([Vec<f64>; 2], [Vec<f64>; 2])>::default();
-        for sides in &band.sides {
+        for sides in band.sides.iter() {
             for (side, outline) in sides.iter().enumerate() {
                 let clearance =
                     CLEARANCE * outline.ends().fold(0.0, |most, end| end.abs().max(most));
@@ -41,13 +41,19 @@ impl<'a> Sieve<'a> {
         self.knots.is_grid && !self.band.is_empty() && !escapes(sample, &self.inner)
     }
 
+    /// Whether the sample alone leaves that possible.
+    #[inline]
+    pub fn may_contain(&self, sample: &[f64]) -> bool {
+        !self.band.is_empty() && !escapes(sample, &self.outer)
+    }
+
     /// [`Band::contains`], for a curve and its sample at the knots.
     #[inline]
     pub fn contains(&self, curve: Curve, sample: &[f64]) -> bool {
         if self.passes(sample) {
             return true;
         }
-        if self.band.is_empty() || escapes(sample, &self.outer) {
+        if !self.may_contain(sample) {
             return false;
         }
         if self.knots.is_grid {
@@ -98,6 +104,11 @@ fn corridor(outline: &Outline, times: &[f64]) -> Vec<f64> {
 
 #[inline]
 fn escapes(sample: &[f64], [floor, ceiling]: &[Vec<f64>; 2]) -> bool {
+    // Most curves are outside most bands at any time, so one comparison often settles it.
+    let middle = sample.len() / 2;
+    if (-sample[middle] > floor[middle]) | (sample[middle] > ceiling[middle]) {
+        return true;
+    }
     let limits = floor.iter().zip(ceiling);
     sample.iter().zip(limits).fold(false, |any, (&x, (&low, &high))| any | (-x > low) | (x > high))
 }

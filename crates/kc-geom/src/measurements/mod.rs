@@ -89,9 +89,27 @@ impl Measurements {
 
     /// A copy of the series in these rows. Rows that do not exist are left out.
     pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        self.copy(rows.into_iter().filter_map(|row| self.series(row)).flat_map(Curve::tracks))
+    }
+
+    /// A copy with these variables, in this order. Those that do not exist are left out.
+    ///
+    /// # Errors
+    ///
+    /// If none is left.
+    pub fn select_variables(&self, variables: &[usize]) -> Result<Self, Error> {
+        let variables: Vec<usize> =
+            variables.iter().copied().filter(|&variable| variable < self.variables).collect();
+        let tracks = (0..self.series_count())
+            .flat_map(|row| variables.iter().map(move |&variable| self.track(row, variable)));
+        let copy = Self { variables: variables.len(), ..self.copy(tracks) };
+        (!variables.is_empty()).then_some(copy).ok_or(Error::InvalidShape)
+    }
+
+    fn copy<'a>(&self, tracks: impl Iterator<Item = Track<'a>>) -> Self {
         let times = self.times[..self.shared].to_vec();
         let mut copy = Self { times, values: Vec::new(), extents: Vec::new(), ..*self };
-        for track in rows.into_iter().filter_map(|row| self.series(row)).flat_map(Curve::tracks) {
+        for track in tracks {
             let values = copy.values.len() as u32;
             let times = copy.store_times(track.times);
             copy.extents.push(Extent { times, values, count: track.values.len() as u32 });

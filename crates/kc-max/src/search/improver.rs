@@ -5,7 +5,7 @@
 
 use kc_geom::Objective;
 use kc_search::{
-    Best, Geometry, Growing, Hull, Id, MARGIN, Meter, Plan, Problem, Random, Stop, cores, grow,
+    Best, Geometry, Growing, Hull, Id, MARGIN, Meter, Plan, Problem, Random, Stop, grow,
 };
 use kc_search::{Contender, MANY, OnMisfit, place};
 
@@ -31,10 +31,6 @@ const CHANGED: (f64, f64) = (1.04, 0.02);
 
 /// How much more patience curves get, whose moves are dearer and gain less.
 const DEARNESS: f64 = 4.0;
-/// With this many outliers no proof is in reach, and the last per cent of the value could only be
-/// had by mixing up natural groups. So their cores stay together for this much work.
-const MANY_OUTLIERS: usize = 10;
-const LOYALTY: u64 = 1_500_000_000;
 
 pub(super) struct Improver<'a, G: Geometry> {
     problem: &'a Problem<G>,
@@ -53,15 +49,10 @@ pub(super) struct Improver<'a, G: Geometry> {
     step: f64,
     descents: u64,
     suggestion: Option<Plan<G::Hull>>,
-    /// What each cluster must keep, and the work for which that still holds.
-    cores: Vec<G::Hull>,
-    loyalty: u64,
 }
 
 impl<'a, G: Geometry> Improver<'a, G> {
     pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>, goal: Option<f64>) -> Self {
-        let has_strays =
-            problem.outliers >= MANY_OUTLIERS && goal.is_none() && best.plan.hulls.len() == best.k;
         let mut improver = Self {
             problem,
             scout: problem
@@ -69,7 +60,7 @@ impl<'a, G: Geometry> Improver<'a, G> {
                 .scout(&[best.plan.outlines(), best.plan.left_out.clone()].concat()),
             goal,
             random: Random::new(best.k as u64),
-            tabu: Tabu::new(problem, Plan::default(), &[], 0.0),
+            tabu: Tabu::new(problem, Plan::default(), 0.0),
             limit: 0.0,
             patience: 0,
             turn_end: 0,
@@ -78,11 +69,6 @@ impl<'a, G: Geometry> Improver<'a, G> {
             step: FIRST_STEP,
             descents: 0,
             suggestion: None,
-            cores: has_strays
-                .then(|| cores(problem, &best.plan.hulls))
-                .flatten()
-                .unwrap_or_default(),
-            loyalty: LOYALTY,
         };
         improver.aim(best);
         improver
@@ -91,11 +77,6 @@ impl<'a, G: Geometry> Improver<'a, G> {
     /// Begins a descent from a suggestion, or from the best clustering with none, one or all of its clusters moved.
     fn restart(&mut self, best: &Best<G::Hull>) {
         self.descents += 1;
-        if !self.cores.is_empty() && self.loyalty > 0 {
-            self.step = RESUMED.1;
-            return;
-        }
-        self.cores.clear();
         if let Some(plan) = self.suggestion.take() {
             (self.reached, self.value, self.step) = (plan, best.value * CHANGED.0, CHANGED.1);
             return;
@@ -126,12 +107,7 @@ impl<'a, G: Geometry> Improver<'a, G> {
         plan.hulls.resize_with(best.k, || {
             G::hull([geometry.site(Id::new(self.random.below(geometry.count())))])
         });
-        self.tabu = Tabu::new(
-            self.problem,
-            plan,
-            &self.cores,
-            self.limit - OVERSHOOT * (value - self.limit),
-        );
+        self.tabu = Tabu::new(self.problem, plan, self.limit - OVERSHOOT * (value - self.limit));
         let experience = (1.0 + self.descents as f64 / PATIENCE_DESCENTS).sqrt();
         let dearness = if G::HAS_SMOOTH_OUTLINES { 1.0 } else { DEARNESS };
         self.patience = (PATIENCE * best.k as f64 * experience * dearness) as u64;
@@ -143,8 +119,13 @@ impl<G: Geometry> Contender<G> for Improver<'_, G> {
         self.suggestion = Some(plan);
     }
 
+    fn resume(&mut self, best: &Best<G::Hull>) {
+        (self.reached, self.value, self.step) = (best.plan.clone(), best.value, RESUMED.1);
+        self.aim(best);
+    }
+
     fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop> {
-        (self.turn_end, self.loyalty) = (meter.spent() + turn, self.loyalty.saturating_sub(turn));
+        self.turn_end = meter.spent() + turn;
         while meter.spent() < self.turn_end && !best.is_settled(self.goal) {
             if let Ok(Some(plan)) = grow(self, meter) {
                 best.offer(plan.clone(), meter);

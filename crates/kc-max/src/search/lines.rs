@@ -6,7 +6,7 @@ use kc_search::{
 };
 use kc_search::{Bounder, MANY, NEAR};
 
-use super::{Bracket, Domain, area, bracket_by_distance, start_by_means};
+use super::{Bracket, Domain, area};
 use crate::greedy::{self, RATIO, partition};
 use crate::weights::Weigher;
 use crate::{k_center, line};
@@ -22,21 +22,24 @@ const FIRST_LIMIT: f64 = 0.8;
 /// One turn in this many also draws a cover from the weights' clusters.
 const COVER_EVERY: u64 = 12;
 
-impl Domain for Lines<'_> {
-    const BUDGET: u64 = 1_500_000_000;
+/// Lines without outliers, with the ε of the greedy start.
+pub(crate) struct Straight(pub f64);
 
+impl Straight {
+    /// The counted work that `auto` may spend on one k.
+    pub const BUDGET: u64 = 1_500_000_000;
+}
+
+impl<'a> Domain<Lines<'a>> for Straight {
     /// The better of the paper's two approximations, with the better bound.
-    fn start(problem: &Problem<Self>, k: usize, epsilon: f64, meter: &mut Meter) -> Best {
-        if problem.outliers > 0 {
-            return start_by_means(problem, k, meter);
-        }
+    fn start(&self, problem: &Problem<Lines>, k: usize, meter: &mut Meter) -> Best {
         let (lines, mut best) = (problem.geometry.all(), Best::new(Objective::Max, k));
         let answer = if is_one_dimensional(lines) {
             line::solve(lines, k)
         } else {
             let centres = k_center::solve(lines, k, meter);
             best.offer(spans_of(lines, &centres.labels), meter);
-            greedy::solve(lines, k, epsilon, centres, meter)
+            greedy::solve(lines, k, self.0, centres, meter)
         };
         best.offer(spans_of(lines, &answer.labels), meter);
         best.raise(answer.bound, || answer.witness, meter);
@@ -45,10 +48,7 @@ impl Domain for Lines<'_> {
     }
 
     /// Brackets the count with greedy partitions, and by area.
-    fn bracket(problem: &Problem<Self>, limit: f64, meter: &mut Meter) -> Bracket<Span> {
-        if problem.outliers > 0 {
-            return bracket_by_distance(problem, limit, meter);
-        }
+    fn bracket(problem: &Problem<Lines<'a>>, limit: f64, meter: &mut Meter) -> Bracket<Span> {
         let lines = problem.geometry.all();
         let mut labels = vec![0; lines.len()];
         let witness = partition(lines, limit * (1.0 + ROUNDING), &mut labels, |_| false);
@@ -77,12 +77,11 @@ impl Domain for Lines<'_> {
         Bracket { plan: spans.map(Into::into), ..bracket }
     }
 
-    fn bounder(problem: &Problem<Self>, goal: Option<f64>) -> impl Bounder<Self> {
-        let (lines, applies) = (&problem.geometry, problem.outliers == 0);
+    fn bounder(problem: &Problem<Lines<'a>>, goal: Option<f64>) -> impl Bounder<Lines<'a>> {
         Bounds {
-            lines,
-            needs_area: applies,
-            may_weigh: applies && goal.is_none(),
+            lines: &problem.geometry,
+            needs_area: true,
+            may_weigh: goal.is_none(),
             weigher: None,
             cost: 0,
             turns: 0,
@@ -90,9 +89,8 @@ impl Domain for Lines<'_> {
         }
     }
 
-    fn counter(problem: &Problem<Self>, limit: f64) -> Option<Weigher<'_>> {
-        (problem.outliers == 0 && limit > 0.0)
-            .then(|| Weigher::new(&problem.geometry, limit * Weigher::allowance()))
+    fn counter<'b>(problem: &'b Problem<Lines<'a>>, limit: f64) -> Option<Weigher<'b>> {
+        (limit > 0.0).then(|| Weigher::new(&problem.geometry, limit * Weigher::allowance()))
     }
 }
 
@@ -119,7 +117,7 @@ impl<'b> Bounder<Lines<'b>> for Bounds<'_> {
         let is_useful = self.may_weigh
             && match &self.weigher {
                 Some(weigher) => !weigher.is_spent(),
-                None => spent > Lines::BUDGET || best.k > FEW && best.value > PROMISING * proven,
+                None => spent > Straight::BUDGET || best.k > FEW && best.value > PROMISING * proven,
             };
         let proof_turns =
             if proven >= best.bound || best.value < NEAR * best.bound { 2 } else { 8 };

@@ -6,11 +6,14 @@ mod lines;
 mod tabu;
 
 use kc_geom::{Error, Objective, Solution};
-use kc_search::{Best, Curves, Geometry, Id, Meter, Plan, Problem, Stop, k_means};
-use kc_search::{Bounder, MANY, far_apart, raise_by_distance};
+use kc_search::{
+    Best, Bounder, Geometry, Id, MARGIN, Meter, Plan, Problem, Stop, close_gap, far_apart, k_means,
+    raise_by_distance,
+};
 
 use crate::weights::Weigher;
 use improver::Improver;
+pub(crate) use lines::Straight;
 
 /// What is known of the fewest clusters within a limit before any search.
 pub(crate) struct Bracket<H> {
@@ -20,104 +23,75 @@ pub(crate) struct Bracket<H> {
     pub witness: Vec<Id>,
 }
 
-/// The first clusterings and extra bounds of a geometry. The defaults suit any.
-pub(crate) trait Domain: Geometry {
-    /// The counted work that `auto` may spend on one k.
-    const BUDGET: u64;
-
-    fn start(
-        problem: &Problem<Self>,
-        k: usize,
-        _epsilon: f64,
-        meter: &mut Meter,
-    ) -> Best<Self::Hull> {
-        start_by_means(problem, k, meter)
-    }
-
-    fn bracket(problem: &Problem<Self>, limit: f64, meter: &mut Meter) -> Bracket<Self::Hull> {
-        bracket_by_distance(problem, limit, meter)
-    }
-
-    fn bounder(problem: &Problem<Self>, goal: Option<f64>) -> impl Bounder<Self>;
+/// The first clusterings and the extra bounds for a kind of question.
+pub(crate) trait Domain<G: Geometry> {
+    fn start(&self, problem: &Problem<G>, k: usize, meter: &mut Meter) -> Best<G::Hull>;
+    fn bracket(problem: &Problem<G>, limit: f64, meter: &mut Meter) -> Bracket<G::Hull>;
+    fn bounder(problem: &Problem<G>, goal: Option<f64>) -> impl Bounder<G>;
 
     /// Weights that bound the number of clusters within a limit, where those apply.
-    fn counter(_problem: &Problem<Self>, _limit: f64) -> Option<Weigher<'_>> {
+    fn counter(_problem: &Problem<G>, _limit: f64) -> Option<Weigher<'_>> {
         None
     }
+}
 
-    /// The greatest k that can be searched.
-    fn most_clusters(&self) -> usize {
-        usize::MAX
+/// Curves, and anything with outliers.
+pub(crate) struct General;
+
+impl<G: Geometry> Domain<G> for General {
+    fn start(&self, problem: &Problem<G>, k: usize, meter: &mut Meter) -> Best<G::Hull> {
+        let (mut best, labels) = (Best::new(Objective::Max, k), k_means(problem, k, meter));
+        best.offer_labels(&problem.geometry, labels, meter);
+        // After a stop there is only no bound.
+        let _ = raise_by_distance(problem, &mut best, meter);
+        best
     }
-}
 
-impl Domain for Curves<'_> {
-    const BUDGET: u64 = 2_500_000_000;
-
-    fn bounder(_: &Problem<Self>, _: Option<f64>) -> impl Bounder<Self> {}
-
-    fn most_clusters(&self) -> usize {
-        self.most_clusters()
+    /// Sites that are pairwise farther apart than the limit each need a cluster, or to be left out.
+    fn bracket(problem: &Problem<G>, limit: f64, meter: &mut Meter) -> Bracket<G::Hull> {
+        let witness = far_apart(problem, limit * (1.0 + MARGIN), meter).unwrap_or_default();
+        Bracket {
+            plan: None,
+            necessary: witness.len().saturating_sub(problem.outliers).max(1),
+            witness,
+        }
     }
+
+    fn bounder(_: &Problem<G>, _: Option<f64>) -> impl Bounder<G> {}
 }
 
-fn start_by_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -> Best<G::Hull> {
-    let mut best = Best::new(Objective::Max, k);
-    best.offer(k_means(problem, k, meter), meter);
-    // After a stop there is only no bound.
-    let _ = raise_by_distance(problem, &mut best, meter);
-    best
-}
-
-/// Sites that are pairwise farther apart than the limit each need a cluster, or to be left out.
-fn bracket_by_distance<G: Geometry>(
-    problem: &Problem<G>,
-    limit: f64,
-    meter: &mut Meter,
-) -> Bracket<G::Hull> {
-    let goes_on = |_, distance: f64| distance > limit * (1.0 + kc_search::MARGIN);
-    let witness = far_apart(problem, &[], limit, goes_on, meter).unwrap_or_default().1;
-    Bracket {
-        plan: None,
-        necessary: witness.len().saturating_sub(problem.outliers).max(1),
-        witness,
-    }
-}
-
-/// Solves one instance for several k, keeping the last clustering.
-pub(crate) struct Searcher<'a, G: Domain> {
+pub(crate) struct Searcher<'a, G, D> {
     pub problem: &'a Problem<G>,
-    epsilon: f64,
-    previous: Plan<G::Hull>,
+    domain: D,
 }
 
-impl<'a, G: Domain> Searcher<'a, G> {
-    pub fn new(problem: &'a Problem<G>, epsilon: f64) -> Self {
-        Self { problem, epsilon, previous: Plan::default() }
+impl<'a, G: Geometry, D: Domain<G>> Searcher<'a, G, D> {
+    pub fn new(problem: &'a Problem<G>, domain: D) -> Self {
+        Self { problem, domain }
     }
 
-    /// Starts later searches from this plan, unless they find a better one.
-    pub fn suggest(&mut self, plan: Plan<G::Hull>) {
-        self.previous = plan;
-    }
-
-    pub fn solve(&mut self, k: usize, meter: &mut Meter) -> Result<Solution<G::Cluster>, Error> {
+    /// Starts from `known` unless it finds a better plan, and leaves its own there.
+    pub fn solve(
+        &self,
+        k: usize,
+        known: &mut Plan<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<Solution<G::Cluster>, Error> {
         if let Some(solution) = self.problem.forced(k) {
             return solution;
         }
         let mut best = self.start(k, meter);
+        if (1..=k).contains(&known.hulls.len()) {
+            best.offer(std::mem::take(known), meter);
+        }
         // A stop only ends the search; `best` is valid at every moment.
         let stop = self.close_gap(&mut best, None, meter).err();
-        self.previous = best.plan.clone();
-        self.problem.finish(&best, stop)
+        known.clone_from(&best.plan);
+        self.problem.finish(&best, stop, meter)
     }
 
     pub fn start(&self, k: usize, meter: &mut Meter) -> Best<G::Hull> {
-        let mut best = G::start(self.problem, k, self.epsilon, meter);
-        if (1..=k).contains(&self.previous.hulls.len()) {
-            best.offer(self.previous.clone(), meter);
-        }
-        best
+        self.domain.start(self.problem, k, meter)
     }
 
     /// Searches until `best` is proven, or until it is known on which side of `goal` the optimum lies.
@@ -130,10 +104,7 @@ impl<'a, G: Domain> Searcher<'a, G> {
         if best.is_settled(goal) {
             return Ok(());
         }
-        // With very many clusters, the first turn alone would overrun a budget.
-        meter.spend(50_000 * best.k.saturating_sub(MANY))?;
-        let (improver, bounder) =
-            (Improver::new(self.problem, best, goal), G::bounder(self.problem, goal));
-        kc_search::close_gap(self.problem, best, goal, improver, bounder, meter)
+        let improver = |best: &_| Improver::new(self.problem, best, goal);
+        close_gap(self.problem, best, goal, improver, D::bounder(self.problem, goal), meter)
     }
 }

@@ -4,8 +4,7 @@
 //! that stay too wide gain weight, which pushes their excess onwards to clusters with room.
 
 use kc_search::{
-    Geometry, Hull, Id, Identified, Layout, Member, Meter, Plan, Problem, Random, Return, Shape,
-    Stop,
+    Geometry, Hull, Layout, Member, Meter, Plan, Problem, Random, Return, Shape, Stop,
 };
 
 /// The most members of an outline that one step looks at, and of a smooth one that a search keeps.
@@ -23,8 +22,6 @@ const REFRESHES: usize = 16;
 
 pub(super) struct Tabu<'a, G: Geometry> {
     layout: Layout<'a, G>,
-    /// The members that may not move, sorted.
-    pinned: Vec<Id>,
     weights: Vec<f64>,
     neighbours: Vec<Vec<usize>>,
     /// The clusters that are too wide, and perhaps some that no longer are.
@@ -45,13 +42,8 @@ struct Move {
 }
 
 impl<'a, G: Geometry> Tabu<'a, G> {
-    /// Starts from the outlines of non-empty hulls. Each keeps its core, if there are `cores`.
-    pub fn new(
-        problem: &'a Problem<G>,
-        mut plan: Plan<G::Hull>,
-        cores: &[G::Hull],
-        limit: f64,
-    ) -> Self {
+    /// Starts from the outlines of non-empty hulls.
+    pub fn new(problem: &'a Problem<G>, mut plan: Plan<G::Hull>, limit: f64) -> Self {
         // Moving one member of a long, smooth outline changes almost nothing, so those are thinned.
         for hull in
             plan.hulls.iter_mut().filter(|hull| G::HAS_SMOOTH_OUTLINES && hull.size() > OUTLINE)
@@ -59,12 +51,7 @@ impl<'a, G: Geometry> Tabu<'a, G> {
             let kept = hull.outline().step_by(hull.size().div_ceil(OUTLINE));
             *hull = G::hull(kept.map(|id| problem.geometry.site(id)));
         }
-        for (hull, core) in plan.hulls.iter_mut().zip(cores) {
-            G::extend(hull, core.members().into_iter().map(|id| problem.geometry.site(id)));
-        }
-        let cores = Plan::from(cores.to_vec());
         let mut tabu = Self {
-            pinned: cores.outlines(),
             layout: Layout::new(problem),
             weights: vec![1.0; plan.hulls.len()],
             neighbours: vec![Vec::new(); plan.hulls.len()],
@@ -74,7 +61,7 @@ impl<'a, G: Geometry> Tabu<'a, G> {
             places: Vec::new(),
             owed: 0,
         };
-        tabu.widen(&cores);
+
         tabu.widen(&plan);
         tabu
     }
@@ -150,8 +137,6 @@ impl<'a, G: Geometry> Tabu<'a, G> {
     ) -> Option<Move> {
         let (mut places, out) = (std::mem::take(&mut self.places), self.weights.len());
         self.owed += self.layout.pools[from].outline(&mut places);
-        let members = self.layout.pools[from].members();
-        places.retain(|&place| self.pinned.binary_search(&members[place].probe.id()).is_err());
         // A long outline is sampled, so that a step stays cheap.
         let odds = OUTLINE as f64 / places.len() as f64;
         let mut best: Option<Move> = None;

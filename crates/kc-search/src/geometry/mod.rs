@@ -4,11 +4,13 @@
 //! inequality and submodularity fail once a curve can be absent.
 
 mod curves;
+mod holes;
 mod lines;
 
 use std::fmt::Debug;
 
 pub use curves::Curves;
+pub use holes::Holes;
 pub use lines::{Lines, Node, Tree};
 
 use crate::{Centres, Id, Member, Meter, Stop};
@@ -72,7 +74,9 @@ pub trait Geometry: Sync + Sized {
     fn site_of(probe: &Self::Probe) -> Self::Site;
     /// The same site under its id in a subset.
     fn renumbered(site: Self::Site, id: Id) -> Self::Site;
-    /// Its positions at some fixed times; NaN where it is absent.
+    /// Some fixed times from the window's start to its end, and the number of variables.
+    fn knots(&self) -> (&[f64], usize);
+    /// Each variable's positions at those times; NaN where it is absent.
     fn point<'a>(&'a self, site: Self::Site, scratch: &'a mut Vec<f64>) -> &'a [f64];
 
     /// Adds many sites at once.
@@ -85,6 +89,11 @@ pub trait Geometry: Sync + Sized {
     fn contains(hull: &Self::Hull, site: Self::Site) -> bool;
     /// The costs of one growth, and of one insertion.
     fn costs(hull: &Self::Hull) -> [usize; 2];
+
+    /// The cost of a call of [`Geometry::probe`].
+    fn probing_cost(&self) -> usize;
+    /// The cost of a call of [`Geometry::hulls`] that gave these.
+    fn building_cost(&self, hulls: &[Self::Hull]) -> usize;
 
     /// Starts from sites that are known to be hard to place.
     fn scout(&self, hard: &[Id]) -> Self::Scout;
@@ -104,11 +113,25 @@ pub trait Geometry: Sync + Sized {
     ) -> Result<(), Stop>;
 
     /// For each id, a hull that contains it, with the nearest centre if there are centres.
-    fn label(&self, hulls: &[Self::Hull], centres: Option<&Centres>) -> Vec<u32>;
+    ///
+    /// There are no labels if the pass gave up as `meter` was overdue.
+    fn label(
+        &self,
+        hulls: &[Self::Hull],
+        centres: Option<&Centres>,
+        meter: &Meter,
+    ) -> Option<Vec<u32>>;
+    /// The cost of that for this many hulls.
+    fn labelling_cost(&self, count: usize) -> usize;
     /// The hull of each label, from 0 to the greatest.
     fn hulls(&self, labels: &[u32]) -> Vec<Self::Hull>;
     /// Renumbers the labels of the ids, and maps them to the rows.
     fn clustering(&self, labels: &[u32]) -> Clustering<Self::Cluster>;
+
+    /// The greatest k that can be searched, short of one cluster for each site.
+    fn most_clusters(&self) -> usize {
+        usize::MAX
+    }
 
     fn hull(sites: impl IntoIterator<Item = Self::Site>) -> Self::Hull {
         let mut hull = Self::Hull::default();

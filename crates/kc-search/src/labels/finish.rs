@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::tidy;
-use crate::{Best, Evidence, Geometry, Hull, Id, MARGIN, Problem, Stop};
+use crate::{Best, Evidence, Geometry, Hull, Id, MARGIN, Meter, Problem, Stop};
 use kc_geom::{Certificate, CurveInstance, CurveSolution, Error, Instance, Solution};
 
 impl<G: Geometry> Problem<G> {
@@ -14,8 +14,9 @@ impl<G: Geometry> Problem<G> {
         &self,
         best: &Best<G::Hull>,
         stop: Option<Stop>,
+        meter: &Meter,
     ) -> Result<Solution<G::Cluster>, Error> {
-        let labels = tidy::labels(self, best)?;
+        let labels = tidy::labels(self, best, meter)?;
         let solution = self.solution(best.k, &labels, best.bound, &best.evidence)?;
         Ok(solution.with_stop(stop.or(Some(Stop::Rounding))))
     }
@@ -65,16 +66,22 @@ impl<G: Geometry> Problem<G> {
                 let weights: HashMap<Id, u32> = weights.iter().copied().collect();
                 Some(Certificate::Weights(rows.iter().map(|&row| weights[&id(row)]).collect()))
             }
-            Evidence::Groups(groups) => {
-                let mut free: HashMap<Id, Vec<usize>> = HashMap::new();
-                rows.iter().rev().for_each(|&row| free.entry(id(row)).or_default().push(row));
-                let take = |group: &Vec<Id>| {
-                    group.iter().filter_map(|id| free.get_mut(id)?.pop()).collect()
+            // A single hand is a plain witness.
+            Evidence::Hands(hands) if hands.len() == 1 => None,
+            Evidence::Hands(hands) => {
+                let mut own: HashMap<Id, Vec<usize>> = HashMap::new();
+                rows.iter().for_each(|&row| own.entry(id(row)).or_default().push(row));
+                let take = |(ids, outliers): &(Vec<Id>, usize)| {
+                    let rows = ids.iter().flat_map(|id| own[id].iter().take(outliers + 1));
+                    (rows.copied().collect::<Vec<usize>>(), *outliers)
                 };
-                let groups: Vec<Vec<usize>> = groups.iter().map(take).collect();
-                rows = groups.concat();
+                let hands: Vec<(Vec<usize>, usize)> = hands.iter().map(take).collect();
+                rows = hands.iter().flat_map(|hand| &hand.0).copied().collect();
                 rows.sort_unstable();
-                Some(Certificate::Groups(groups))
+                Some(match hands.iter().all(|hand| hand.1 == 0) {
+                    true => Certificate::Groups(hands.into_iter().map(|hand| hand.0).collect()),
+                    false => Certificate::Hands(hands),
+                })
             }
         };
         (rows, certificate)

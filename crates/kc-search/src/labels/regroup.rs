@@ -6,14 +6,15 @@
 use rayon::prelude::*;
 
 use super::tidy::{SAMPLE, admit, survey};
-use crate::{Centres, Geometry, Id, OUTSIDE, Problem};
+use crate::{Centres, Geometry, Id, Meter, OUTSIDE, Problem};
 
 /// The steps of k-means from the clusters' own centres.
 const STEPS: usize = 6;
 /// The shares of members away from their nearest centre between which regrouping is worth a try.
 const DISPLACED: (f64, f64) = (0.002, 0.15);
-/// The most displaced members that are put back, over all attempts.
-const MOST_PLACED: usize = 400_000;
+/// The most members that are put back, and the work and the most attempts for that.
+const MOST_DISPLACED: f64 = 50_000.0;
+const WORK: u64 = 600_000_000;
 const ATTEMPTS: usize = 30;
 
 /// Hulls within `limit` that hold the same sites, and the groups' centres, if they are found.
@@ -22,31 +23,32 @@ pub(super) fn natural<G: Geometry>(
     hulls: &[G::Hull],
     centres: &Centres,
     limit: f64,
+    meter: &Meter,
 ) -> Option<(Vec<G::Hull>, Centres)> {
     let geometry = &problem.geometry;
     let nearest = |centres: &Centres, scratch: &mut Vec<f64>, id: Id| {
         centres.nearest(geometry.point(geometry.site(id), scratch))
     };
-    let members: Vec<Id> = survey(problem, hulls, centres, problem.sample(SAMPLE))
+    let members: Vec<Id> = survey(problem, hulls, centres, problem.sample(SAMPLE), meter)?
         .iter()
         .map(|seen| seen.id)
         .collect();
     let (mut centres, mut scratch) = (centres.clone(), Vec::new());
-    for _ in 0..STEPS {
+    for _ in (0..STEPS).take_while(|_| !meter.is_overdue()) {
         centres = problem.centres(
             hulls.len(),
             members.iter().map(|&id| (id, nearest(&centres, &mut scratch, id).1)),
         );
     }
-    let seen = survey(problem, hulls, &centres, members.into_iter());
+    let seen = survey(problem, hulls, &centres, members.into_iter(), meter)?;
     let share =
         seen.iter().filter(|seen| seen.holder != seen.nearest).count() as f64 / seen.len() as f64;
     if !(DISPLACED.0..DISPLACED.1).contains(&share)
-        || share * geometry.count() as f64 > (MOST_PLACED / 8) as f64
+        || share * geometry.count() as f64 > MOST_DISPLACED
     {
         return None;
     }
-    let mut labels = geometry.label(hulls, Some(&centres));
+    let mut labels = geometry.label(hulls, Some(&centres), meter)?;
     let displace = |scratch: &mut Vec<f64>, (id, label): (usize, &mut u32)| {
         let (distance, wish) = nearest(&centres, scratch, Id::new(id));
         (*label != OUTSIDE && *label as usize != wish)
@@ -61,7 +63,9 @@ pub(super) fn natural<G: Geometry>(
     displaced.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut cores = geometry.hulls(&labels);
     cores.resize_with(hulls.len(), Default::default);
-    for _ in 0..ATTEMPTS.min(MOST_PLACED / displaced.len().max(1)) {
+    let attempt = displaced.len() * G::costs(&hulls[0])[1];
+    let mut own = meter.allowance(WORK);
+    for _ in (0..ATTEMPTS).take_while(|_| own.affords(attempt)) {
         let (mut trial, before) = (cores.clone(), displaced.len());
         // One who fits nowhere goes home for good, where there is room as long as only such do.
         displaced.retain(|&(_, id, wish, home)| {

@@ -8,15 +8,17 @@ use rayon::prelude::*;
 use super::regroup;
 
 use crate::{
-    Best, Centres, Geometry, Hull, Id, MARGIN, OUTSIDE, Problem, ROUNDING, label_count, pad,
+    Best, Centres, Geometry, Hull, Id, MARGIN, Meter, OUTSIDE, Problem, ROUNDING, label_count, pad,
 };
 use kc_geom::{Error, Objective};
 
 /// The sites, besides the outlines, for which a cluster may widen.
 pub(super) const SAMPLE: usize = 2048;
-/// The rounds times the size of the instance, in coordinates; and the most rounds.
-const EFFORT: usize = 1 << 20;
+/// The work for all rounds but the first, and the most rounds.
+const EFFORT: u64 = 250_000_000;
 const MOST_ROUNDS: usize = 30;
+/// A pass is very long if it takes this many times as long as for one cluster.
+const LONG_PASS: usize = 8;
 /// With more clusters than this, ranking their centres would take longer than the search.
 const MOST_CLUSTERS: usize = 2000;
 
@@ -24,44 +26,59 @@ const MOST_CLUSTERS: usize = 2000;
 pub(super) fn labels<G: Geometry>(
     problem: &Problem<G>,
     best: &Best<G::Hull>,
+    meter: &Meter,
 ) -> Result<Vec<u32>, Error> {
-    let is_loose = problem.objective == Objective::Max && best.plan.hulls.len() <= MOST_CLUSTERS;
-    let mut labels = if is_loose {
-        tighten(problem, best)
-    } else {
-        problem.geometry.label(&best.plan.hulls, None)
+    let (geometry, hulls) = (&problem.geometry, &best.plan.hulls);
+    let is_loose = problem.objective == Objective::Max && hulls.len() <= MOST_CLUSTERS;
+    let tidied = is_loose.then(|| tighten(problem, best, &mut meter.allowance(EFFORT))).flatten();
+    let (mut labels, value) = match (tidied, &best.labelled) {
+        (Some(labels), _) => (labels, best.value),
+        (None, Some((labels, value))) if *value == best.value => (labels.to_vec(), *value),
+        (None, known) => {
+            // After a stop, an older clustering is better than a pass that would take very long.
+            let is_long =
+                geometry.labelling_cost(hulls.len()) > LONG_PASS * geometry.labelling_cost(1);
+            let clock = if known.is_some() && is_long { meter } else { &Meter::unlimited() };
+            let labels = geometry.label(hulls, None, clock).map(|labels| (labels, best.value));
+            labels
+                .or_else(|| known.as_ref().map(|(labels, value)| (labels.to_vec(), *value)))
+                .ok_or(Error::Interrupted)?
+        }
     };
-    if labels.contains(&OUTSIDE) {
+    if value == best.value && labels.contains(&OUTSIDE) {
         take_back(problem, best, &mut labels)?;
     }
     pad(&mut labels, best.k);
     Ok(labels)
 }
 
-fn tighten<G: Geometry>(problem: &Problem<G>, best: &Best<G::Hull>) -> Vec<u32> {
+/// Gives nothing if it is overdue before the first round ends.
+fn tighten<G: Geometry>(
+    problem: &Problem<G>,
+    best: &Best<G::Hull>,
+    meter: &mut Meter,
+) -> Option<Vec<u32>> {
     let (geometry, mut hulls) = (&problem.geometry, best.plan.hulls.clone());
-    let width = geometry.point(geometry.site(Id::new(0)), &mut Vec::new()).len();
-    let rounds =
-        (EFFORT / (geometry.count() * width.isqrt().max(hulls.len() / 4))).clamp(1, MOST_ROUNDS);
+    let round = geometry.labelling_cost(hulls.len()) + 2 * geometry.building_cost(&hulls);
     let mut centres = problem.outline_centres(&hulls);
     for _ in 0..2 {
-        let members = survey(problem, &hulls, &centres, problem.sample(SAMPLE));
+        let members = survey(problem, &hulls, &centres, problem.sample(SAMPLE), meter)?;
         centres = problem.centres(hulls.len(), members.iter().map(|seen| (seen.id, seen.holder)));
     }
-    if let Some(natural) = regroup::natural(problem, &hulls, &centres, best.value) {
+    if let Some(natural) = regroup::natural(problem, &hulls, &centres, best.value, meter) {
         (hulls, centres) = natural;
     }
-    let mut labels = Vec::new();
-    for round in 1..=rounds {
-        invite(problem, &mut hulls, &centres, best.value);
-        let next = geometry.label(&hulls, Some(&centres));
-        if next == labels || round == rounds {
-            return next;
+    let mut labels = None;
+    for _ in 0..MOST_ROUNDS {
+        invite(problem, &mut hulls, &centres, best.value, meter);
+        let Some(next) = geometry.label(&hulls, Some(&centres), meter) else { break };
+        if labels.as_ref() == Some(&next) || !meter.affords(round) {
+            return Some(next);
         }
-        labels = next;
-        hulls = geometry.hulls(&labels);
-        let members = labels.iter().enumerate().filter(|entry| *entry.1 != OUTSIDE);
+        hulls = geometry.hulls(&next);
+        let members = next.iter().enumerate().filter(|entry| *entry.1 != OUTSIDE);
         centres = problem.centres(hulls.len(), members.map(|(id, &c)| (Id::new(id), c as usize)));
+        labels = Some(next);
     }
     labels
 }
@@ -75,15 +92,17 @@ pub(super) struct Seen {
     distance: f64,
 }
 
-/// Those of the sites that some hull contains.
+/// Those of the sites that some hull contains, unless the meter is overdue.
 pub(super) fn survey<G: Geometry>(
     problem: &Problem<G>,
     hulls: &[G::Hull],
     centres: &Centres,
     ids: impl Iterator<Item = Id>,
-) -> Vec<Seen> {
-    let see = |(scratch, ranked): &mut (Vec<f64>, Vec<(f64, usize)>), id: Id| {
-        let site = problem.geometry.site(id);
+    meter: &Meter,
+) -> Option<Vec<Seen>> {
+    let watch = meter.watch(problem.nearest_cost(hulls.len()) + G::costs(&hulls[0])[0]);
+    let see = |(scratch, ranked): &mut (Vec<f64>, Vec<(f64, usize)>), (item, id): (usize, Id)| {
+        let site = Some(problem.geometry.site(id)).filter(|_| !watch.is_overdue(item))?;
         let point = problem.geometry.point(site, scratch);
         let (distance, nearest) = centres.nearest(point);
         let holds = |cluster: &usize| G::contains(&hulls[*cluster], site);
@@ -93,27 +112,26 @@ pub(super) fn survey<G: Geometry>(
         })?;
         Some(Seen { id, holder, nearest, distance })
     };
-    ids.collect::<Vec<_>>()
-        .into_par_iter()
-        .with_min_len(256)
-        .map_init(Default::default, see)
-        .flatten_iter()
-        .collect()
+    let ids = ids.collect::<Vec<_>>().into_par_iter().enumerate().with_min_len(16);
+    let seen = ids.map_init(Default::default, see).flatten_iter().collect();
+    (!watch.is_overdue(0)).then_some(seen)
 }
 
 /// Widens clusters, up to `limit`, for members of others that are nearer to their centres.
-fn invite<G: Geometry>(problem: &Problem<G>, hulls: &mut [G::Hull], centres: &Centres, limit: f64) {
-    let mut wishes = survey(
-        problem,
-        hulls,
-        centres,
-        problem.sample(SAMPLE).chain(hulls.iter().flat_map(Hull::members)),
-    );
+fn invite<G: Geometry>(
+    problem: &Problem<G>,
+    hulls: &mut [G::Hull],
+    centres: &Centres,
+    limit: f64,
+    meter: &Meter,
+) {
+    let ids = problem.sample(SAMPLE).chain(hulls.iter().flat_map(Hull::members));
+    let mut wishes = survey(problem, hulls, centres, ids, meter).unwrap_or_default();
     wishes.retain(|seen| seen.holder != seen.nearest);
     wishes.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    wishes.iter().for_each(|seen| {
-        _ = admit::<G>(&mut hulls[seen.nearest], problem.geometry.site(seen.id), limit)
-    });
+    for seen in wishes.iter().take_while(|_| !meter.is_overdue()) {
+        admit::<G>(&mut hulls[seen.nearest], problem.geometry.site(seen.id), limit);
+    }
 }
 
 /// Adds a site if the hull then stays within `limit`, and says whether it holds the site.

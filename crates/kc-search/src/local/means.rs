@@ -3,7 +3,7 @@
 use kc_geom::internal::distance;
 use rayon::prelude::*;
 
-use crate::{Centres, Geometry, Hull, Id, Meter, OUTSIDE, Plan, Problem, Random};
+use crate::{Centres, Geometry, Hull, Id, Meter, OUTSIDE, Problem, Random};
 
 /// The sites from which k-means finds its centres, beyond `SAMPLE_EACH` for each cluster.
 const SAMPLE: usize = 2000;
@@ -14,6 +14,10 @@ const MOST_STARTS: usize = 8;
 const ITERATIONS: usize = 12;
 /// The points that compete to be each next seed.
 const CANDIDATES: usize = 3;
+/// The least and the most work for finding the centres. Between them it is a share of what is left.
+const WORK: (u64, u64) = (50_000_000, 1_500_000_000);
+/// The centres that a site is still compared with once the pass is overdue.
+const HASTY: usize = 4;
 
 impl<G: Geometry> Problem<G> {
     /// The mean of each of `count` clusters, from its members' ids.
@@ -27,6 +31,14 @@ impl<G: Geometry> Problem<G> {
             );
         }
         sums.means()
+    }
+
+    /// The cost of finding a site's nearest centre among `count`.
+    pub fn nearest_cost(&self, count: usize) -> usize {
+        let (times, variables) = self.geometry.knots();
+        // Among many centres, most are ruled out after a few times.
+        let each = 2 + times.len() * variables / 4;
+        20 + count.min(16) * each + count.saturating_sub(16) * (2 + each / 3)
     }
 
     /// The mean of each hull's outline, which is a first guess at that of its members.
@@ -61,35 +73,51 @@ impl Sums {
     }
 }
 
-/// At most k clusters by nearest centre, leaving out the farthest rows as far as that is allowed.
+/// Labels for at most k clusters by nearest centre, leaving out the farthest rows as far as that is
+/// allowed.
 ///
 /// The centres are those of k-means on a sample. After a stop there may be fewer.
-pub fn k_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -> Plan<G::Hull> {
+pub fn k_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -> Vec<u32> {
     let geometry = &problem.geometry;
     let point = |id: Id| geometry.point(geometry.site(id), &mut Vec::new()).to_vec();
-    let points: Vec<Vec<f64>> = problem.sample(SAMPLE + SAMPLE_EACH * k).map(point).collect();
+    let work = (meter.budget() / 4).clamp(WORK.0, WORK.1);
+    let affordable = (work as usize / 8 / problem.nearest_cost(k)).max(k + k / 2 + 100);
+    let points: Vec<Vec<f64>> =
+        problem.sample((SAMPLE + SAMPLE_EACH * k).min(affordable)).map(point).collect();
     // A sample can hold more than its share of the strays.
     let expected = (problem.outliers * points.len()) as f64 / geometry.indices().len() as f64;
     let spare = if points.len() < geometry.count() { 3.0 * expected.sqrt() } else { 0.0 };
     let kept = points.len().saturating_sub((expected + spare).ceil() as usize).max(1);
-    let starts = (STARTS_TIMES_K / k).clamp(1, MOST_STARTS);
-    let runs = (0..starts).into_par_iter().map(|seed| lloyd(&points, k, kept, seed as u64, meter));
-    let runs: Vec<(f64, Centres)> = runs.collect();
+    let step = points.len() * problem.nearest_cost(k);
+    let starts =
+        (STARTS_TIMES_K / k).min(work as usize / (ITERATIONS * step)).clamp(1, MOST_STARTS);
+    let run = |seed: usize| {
+        let mut own = meter.allowance(work / starts as u64);
+        let seeds =
+            seeds(&points, k, kept, Random::new(seed as u64), problem.nearest_cost(1), &mut own);
+        (lloyd(&points, seeds, kept, step, &mut own), own.spent())
+    };
+    let (runs, spent): (Vec<(f64, Centres)>, Vec<u64>) =
+        (0..starts).into_par_iter().map(run).unzip();
     let centres = runs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
 
+    let (watch, few) = (
+        meter.watch(problem.nearest_cost(k)),
+        Centres::new(centres.points().iter().take(HASTY).cloned().collect()),
+    );
     let nearest = |scratch: &mut Vec<f64>, id: usize| {
+        let centres = if watch.is_overdue(id) { &few } else { &centres };
         let (distance, cluster) =
             centres.nearest(geometry.point(geometry.site(Id::new(id)), scratch));
         (distance, cluster as u32)
     };
     let (distances, mut labels): (Vec<f64>, Vec<u32>) =
         (0..geometry.count()).into_par_iter().map_init(Vec::new, nearest).unzip();
-    let left_out = farthest(problem, &distances);
-    left_out.iter().for_each(|id| labels[id.index()] = OUTSIDE);
-    // The plan is complete, so a stop is left for the caller's next step to find.
-    let visits = geometry.count() + starts * ITERATIONS * points.len();
-    let _ = meter.spend(visits * (20 + k * (2 + points[0].len() / 8)));
-    Plan { hulls: geometry.hulls(&labels), left_out }
+    farthest(problem, &distances).iter().for_each(|id| labels[id.index()] = OUTSIDE);
+    // The labels are complete, so a stop is left for the caller's next step to find.
+    let _ = meter
+        .spend(spent.iter().sum::<u64>() as usize + geometry.count() * problem.nearest_cost(k));
+    labels
 }
 
 /// The ids with the greatest distances whose rows may all be left out together.
@@ -107,12 +135,17 @@ fn farthest<G: Geometry>(problem: &Problem<G>, distances: &[f64]) -> Vec<Id> {
     ids
 }
 
-/// One start of k-means that counts only the `kept` nearest points. Returns its cost and centres.
-fn lloyd(points: &[Vec<f64>], k: usize, kept: usize, seed: u64, meter: &Meter) -> (f64, Centres) {
-    let mut centres = seeds(points, k, kept, Random::new(seed), meter);
+/// Steps of k-means that count only the `kept` nearest points. Returns the cost and the centres.
+fn lloyd(
+    points: &[Vec<f64>],
+    mut centres: Centres,
+    kept: usize,
+    step: usize,
+    meter: &mut Meter,
+) -> (f64, Centres) {
     let mut cost = f64::INFINITY;
     for _ in 0..ITERATIONS {
-        if meter.is_overdue() {
+        if !meter.affords(step) {
             break;
         }
         let (distances, labels): (Vec<f64>, Vec<usize>) =
@@ -133,11 +166,18 @@ fn lloyd(points: &[Vec<f64>], k: usize, kept: usize, seed: u64, meter: &Meter) -
 }
 
 /// The seeds of greedy k-means++. Points beyond the `kept` nearest count as no farther than those.
-fn seeds(points: &[Vec<f64>], k: usize, kept: usize, mut random: Random, meter: &Meter) -> Centres {
+fn seeds(
+    points: &[Vec<f64>],
+    k: usize,
+    kept: usize,
+    mut random: Random,
+    cost: usize,
+    meter: &mut Meter,
+) -> Centres {
     let mut seeds = Vec::new();
     // Small enough to sum, and above any squared difference of positions.
     let mut distances = vec![1e280; points.len()];
-    while seeds.is_empty() || seeds.len() < k && !meter.is_overdue() {
+    while seeds.is_empty() || seeds.len() < k && meter.affords(CANDIDATES * points.len() * cost) {
         let cap = trimmed(&distances, kept).1;
         let total: f64 = distances.iter().map(|distance| distance.min(cap)).sum();
         let candidate = |_| {
@@ -159,6 +199,10 @@ fn seeds(points: &[Vec<f64>], k: usize, kept: usize, mut random: Random, meter: 
         seeds.push(seed.clone());
         distances = nearer;
     }
+    // Without the work to choose them, the points that are farthest now must do.
+    let mut rest: Vec<usize> = (0..points.len()).filter(|&point| distances[point] > 0.0).collect();
+    rest.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
+    seeds.extend(rest.iter().take(k - seeds.len()).map(|&point| points[point].clone()));
     Centres::new(seeds)
 }
 

@@ -1,13 +1,14 @@
 //! What the local searches of both objectives are built from.
 
-mod cores;
+pub(crate) mod anneal;
 mod layout;
 mod means;
 mod pool;
 mod random;
+mod team;
 
-pub use cores::cores;
 pub use layout::{Layout, Return};
 pub use means::k_means;
 pub use pool::{Member, Pool};
 pub use random::Random;
+pub(crate) use team::Team;

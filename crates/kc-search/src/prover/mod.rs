@@ -2,7 +2,7 @@
 
 mod apart;
 mod decide;
-mod disjoint;
+mod hands;
 
 use rayon::prelude::*;
 
@@ -12,7 +12,7 @@ use crate::{
 use crate::{OnMisfit, place};
 pub use apart::{far_apart, raise_by_distance};
 pub use decide::{Decider, Tally};
-pub use disjoint::raise_by_groups;
+pub use hands::Dealer;
 
 /// Each limit is chosen so that its proof should cost this many times the last.
 const GROWTH: f64 = 3.0;
@@ -80,6 +80,7 @@ impl<'a, G: Geometry> Prover<'a, G> {
         let mut decider = Decider::new(problem, best.k, problem.outliers, prover.limit);
         let known = match &*best.evidence {
             Evidence::Subset(ids) if !ids.is_empty() => &ids[..],
+            Evidence::Hands(hands) if hands.len() == 1 => &hands[0].0,
             _ => &[Id::new(0)],
         };
         decider.add(known.iter().map(|&id| problem.geometry.site(id)));

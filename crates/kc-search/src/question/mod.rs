@@ -8,11 +8,13 @@ use std::ops::RangeInclusive;
 
 use kc_geom::{CurveInstance, CurveSolution, Error, Instance, Objective, Solution};
 
-use crate::{Curves, Geometry, Lines, Meter, as_curves};
+use crate::{Curves, Geometry, Holes, Lines, Meter, Plan, as_curves};
 pub use problem::Problem;
 pub use settings::Settings;
-use sweep::check_range;
-pub use sweep::solve_each;
+pub use sweep::{Step, solve_each};
+
+/// The counted work that `auto` may spend on one step for curves.
+pub const BUDGET: u64 = 2_500_000_000;
 
 /// How a method goes about it.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,22 +32,43 @@ pub trait Solver {
 
     fn settings(&self) -> &Settings;
     fn approach(&self) -> Approach;
+    /// Solves lines without outliers, for which each objective has methods of its own.
     fn lines(
         &self,
         problem: &Problem<Lines>,
-        ks: RangeInclusive<usize>,
+        steps: &[Step],
+        meter: &Meter,
     ) -> Result<Vec<Solution>, Error>;
-    fn curves(
+    /// Solves anything by the shared search. It starts from `known`, and leaves its own plan there.
+    fn search<G: Geometry>(
         &self,
-        problem: &Problem<Curves>,
-        ks: RangeInclusive<usize>,
-    ) -> Result<Vec<CurveSolution>, Error>;
+        problem: &Problem<G>,
+        k: usize,
+        known: &mut Plan<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<Solution<G::Cluster>, Error>;
+    /// The work that `auto` may spend on each step for lines, if this is the first.
+    fn budget_for_lines(&self, first: Step) -> u64;
+
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The steps for a range of k.
+    fn counts(&self, ks: RangeInclusive<usize>) -> Result<Vec<Step>, Error> {
+        Step { k: 1, outliers: self.settings().outliers }.sweep(ks, |step| &mut step.k)
+    }
+
+    /// The steps for a range of outliers.
+    fn allowances(&self, k: usize, outliers: RangeInclusive<usize>) -> Result<Vec<Step>, Error> {
+        Step { k, outliers: 0 }.sweep(outliers, |step| &mut step.outliers)
+    }
 
     fn problem<G: Geometry>(&self, geometry: G) -> Result<Problem<G>, Error> {
         Problem::new(geometry, Self::OBJECTIVE, self.settings().outliers)
     }
 
-    /// Starts the clock. `budget` is the work that `auto` may spend on one k.
+    /// Starts the clock. `budget` is the work that `auto` may spend on one step.
     fn meter(&self, budget: u64) -> Meter {
         Meter::new(&self.settings().control, (self.approach() == Approach::Auto).then_some(budget))
     }
@@ -58,33 +81,57 @@ pub trait Solver {
         }
     }
 
-    fn solve_lines(
-        &self,
-        instance: &Instance,
-        ks: RangeInclusive<usize>,
-    ) -> Result<Vec<Solution>, Error> {
-        check_range(&ks)?;
-        let problem = self.problem(Lines::new(instance))?;
-        if problem.outliers > 0 {
-            self.require_search(Error::NoOutliers)?;
+    fn solve_lines(&self, instance: &Instance, steps: &[Step]) -> Result<Vec<Solution>, Error> {
+        self.check()?;
+        let (last, meter) = (steps[steps.len() - 1], self.meter(self.budget_for_lines(steps[0])));
+        let mut problem = Problem::new(Lines::new(instance), Self::OBJECTIVE, last.outliers)?;
+        if last.outliers == 0 {
+            return self.lines(&problem, steps, &meter);
         }
-        self.lines(&problem, ks)
+        self.require_search(Error::NoOutliers)?;
+        let mut known = Plan::default();
+        solve_each(steps, &meter, |step, meter| {
+            problem.outliers = step.outliers;
+            match step.outliers {
+                0 => only(self.lines(&problem, &[step], meter)),
+                _ => self.search(&problem, step.k, &mut known, meter),
+            }
+        })
     }
 
     fn solve_curves(
         &self,
         instance: &CurveInstance,
-        ks: RangeInclusive<usize>,
+        steps: &[Step],
     ) -> Result<Vec<CurveSolution>, Error> {
         self.require_search(Error::NeedsLines)?;
         if let Some(lines) = instance.as_lines() {
-            let solutions = self.solve_lines(&lines, ks)?;
+            let solutions = self.solve_lines(&lines, steps)?;
             return Ok(solutions.into_iter().map(|found| as_curves(found, instance)).collect());
         }
-        check_range(&ks)?;
-        let problem = self.problem(Curves::new(instance))?;
-        problem.geometry.check_size(*ks.start(), *ks.end())?;
-        self.curves(&problem, ks)
+        self.check()?;
+        let meter = self.meter(BUDGET);
+        let needs_search = steps.iter().any(|step| step.k > 1 || step.outliers > 0);
+        if let Some(holes) = needs_search.then(|| Holes::new(instance, &meter)).flatten() {
+            return self.search_each(&holes, steps, &meter);
+        }
+        let curves = Curves::new(instance);
+        curves.check_size(steps[0].k, steps[steps.len() - 1].k)?;
+        self.search_each(curves, steps, &meter)
+    }
+
+    fn search_each<G: Geometry>(
+        &self,
+        geometry: G,
+        steps: &[Step],
+        meter: &Meter,
+    ) -> Result<Vec<Solution<G::Cluster>>, Error> {
+        let mut problem = Problem::new(geometry, Self::OBJECTIVE, steps[steps.len() - 1].outliers)?;
+        let mut known = Plan::default();
+        solve_each(steps, meter, |step, meter| {
+            problem.outliers = step.outliers;
+            self.search(&problem, step.k, &mut known, meter)
+        })
     }
 }
 

@@ -1,47 +1,61 @@
-//! Solving a range of k.
+//! Solving a range of questions, each easier than the last.
 
 use std::ops::RangeInclusive;
 
-use crate::Meter;
 use kc_geom::{Error, Measured, Solution};
 
-/// The most values of k in one call.
+use crate::Meter;
+
+/// The most questions in one call.
 const MOST: usize = 100_000;
 
-pub(super) fn check_range(ks: &RangeInclusive<usize>) -> Result<(), Error> {
-    if *ks.start() == 0 || ks.is_empty() {
-        return Err(Error::InvalidK);
-    }
-    if ks.end() - ks.start() >= MOST {
-        return Err(Error::TooLarge(format!("a range holds at most {MOST} values of k")));
-    }
-    Ok(())
+/// What one solution is asked for.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub k: usize,
+    pub outliers: usize,
 }
 
-/// Solves each k in turn on its share of the time, so that neither values nor bounds rise with k.
+impl Step {
+    /// The same with each of some values in turn.
+    pub fn sweep(
+        self,
+        values: RangeInclusive<usize>,
+        field: fn(&mut Self) -> &mut usize,
+    ) -> Result<Vec<Self>, Error> {
+        if values.end().saturating_sub(*values.start()) >= MOST {
+            return Err(Error::TooLarge(format!("a range holds at most {MOST} values")));
+        }
+        let with = |value: usize| {
+            let mut step = self;
+            *field(&mut step) = value;
+            step
+        };
+        let steps: Vec<Self> = values.map(with).collect();
+        steps.first().is_some_and(|first| first.k > 0).then_some(steps).ok_or(Error::InvalidK)
+    }
+}
+
+/// Solves each step on its share of the time, so that neither values nor bounds ever rise.
 pub fn solve_each<C: Measured>(
-    ks: RangeInclusive<usize>,
+    steps: &[Step],
     meter: &Meter,
-    mut solve: impl FnMut(usize, &mut Meter) -> Result<Solution<C>, Error>,
+    mut solve: impl FnMut(Step, &mut Meter) -> Result<Solution<C>, Error>,
 ) -> Result<Vec<Solution<C>>, Error> {
     let mut solutions: Vec<Solution<C>> = Vec::new();
-    for k in ks.clone() {
-        // Nothing beats 0, and after a stop every further k would only make the caller wait.
+    for (index, &step) in steps.iter().enumerate() {
+        // Nothing beats 0, and after a stop every further step would only make the caller wait.
         if let Some(last) = solutions.last()
             && (last.clustering().clusters().len() < last.k() && last.value() == 0.0
                 || meter.is_overdue())
         {
-            let same = Solution::new(
-                last.objective(),
-                k,
-                last.allowed_outliers(),
-                last.clustering().clone(),
-            );
+            let same =
+                Solution::new(last.objective(), step.k, step.outliers, last.clustering().clone());
             let splits = last.splits().map(<[_]>::to_vec);
             solutions.push(same.with_splits(splits).with_stop(meter.clone().state().err()));
             continue;
         }
-        let mut solution = solve(k, &mut meter.share(ks.end() - k + 1))?;
+        let mut solution = solve(step, &mut meter.share(steps.len() - index))?;
         // The searches start from the previous answer. The approximations do not, and can lose.
         if let Some(previous) = solutions.last()
             && previous.value() * (1.0 + crate::ROUNDING) < solution.value()
@@ -51,7 +65,7 @@ pub fn solve_each<C: Measured>(
         }
         solutions.push(solution);
     }
-    // A bound for more clusters holds for fewer.
+    // A bound for more clusters or outliers holds for fewer.
     let mut raised: Vec<Solution<C>> = Vec::new();
     for solution in solutions.into_iter().rev() {
         raised.push(match raised.last() {

@@ -1,6 +1,8 @@
 //! The best clustering and bound so far.
 
-use crate::{Hull, Id, Meter};
+use crate::{Geometry, Hull, Id, Meter, OUTSIDE};
+use std::sync::Arc;
+
 use kc_geom::{Objective, Span, TOLERANCE};
 
 /// A search looks only for values this far below the best, relatively.
@@ -39,8 +41,8 @@ impl<H> From<Vec<H>> for Plan<H> {
 #[derive(Clone, Debug)]
 pub enum Evidence {
     Subset(Vec<Id>),
-    /// See [`Certificate::Groups`](kc_geom::Certificate::Groups). An id is in as many as it has rows.
-    Groups(Vec<Vec<Id>>),
+    /// Disjoint subsets, each with its own outliers. See [`Certificate::Hands`](kc_geom::Certificate::Hands).
+    Hands(Vec<(Vec<Id>, usize)>),
     /// See [`Certificate::Weights`](kc_geom::Certificate::Weights).
     Weights(Vec<(Id, u32)>),
 }
@@ -49,7 +51,7 @@ impl Evidence {
     pub fn ids(&self) -> Vec<Id> {
         match self {
             Self::Subset(ids) => ids.clone(),
-            Self::Groups(groups) => groups.concat(),
+            Self::Hands(hands) => hands.iter().flat_map(|hand| &hand.0).copied().collect(),
             Self::Weights(weights) => weights.iter().map(|entry| entry.0).collect(),
         }
     }
@@ -75,14 +77,16 @@ pub struct Best<H = Span> {
     /// At most `k` hulls that together contain everyone who is not left out.
     pub plan: Plan<H>,
     pub value: f64,
+    /// The labels of the last plan that came with any, and its value.
+    pub labelled: Option<(Arc<Vec<u32>>, f64)>,
     pub bound: f64,
-    pub evidence: std::sync::Arc<Evidence>,
+    pub evidence: Arc<Evidence>,
 }
 
 impl<H: Hull> Best<H> {
     pub fn new(objective: Objective, k: usize) -> Self {
         let (plan, evidence) = Default::default();
-        Self { objective, k, plan, value: f64::INFINITY, bound: 0.0, evidence }
+        Self { objective, k, plan, value: f64::INFINITY, labelled: None, bound: 0.0, evidence }
     }
 
     /// Keeps `plan` if it is better, and says whether it was.
@@ -97,6 +101,23 @@ impl<H: Hull> Best<H> {
             self.report(meter);
         }
         better
+    }
+
+    /// The same for a label for each id. Also returns the work done.
+    pub fn offer_labels<G: Geometry<Hull = H>>(
+        &mut self,
+        geometry: &G,
+        labels: Vec<u32>,
+        meter: &Meter,
+    ) -> (bool, usize) {
+        let left_out = (0..labels.len()).filter(|&id| labels[id] == OUTSIDE).map(Id::new).collect();
+        let hulls = geometry.hulls(&labels);
+        let work = geometry.building_cost(&hulls);
+        let is_better = self.offer(Plan { hulls, left_out }, meter);
+        if is_better {
+            self.labelled = Some((labels.into(), self.value));
+        }
+        (is_better, work)
     }
 
     /// Keeps `bound` if it is higher.
@@ -116,6 +137,7 @@ impl<H: Hull> Best<H> {
     pub fn merge(&mut self, other: &Self, meter: &Meter) {
         if other.value < self.value {
             self.offer(other.plan.clone(), meter);
+            self.labelled.clone_from(&other.labelled);
         }
         self.raise(other.bound, || Evidence::clone(&other.evidence), meter);
     }

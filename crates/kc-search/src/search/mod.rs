@@ -5,7 +5,8 @@ mod best;
 mod grow;
 mod place;
 
-use crate::prover::{Prover, raise_by_groups};
+use crate::local::Team;
+use crate::prover::{Dealer, Prover};
 use crate::{Geometry, Meter, Problem, Stop};
 pub use best::{Best, Evidence, MARGIN, Plan, ROUNDING};
 pub use grow::{Growing, grow};
@@ -19,10 +20,12 @@ pub const NEAR: f64 = 1.07;
 /// A turn is this share of the work so far, within `TURNS`, so that short searches trade often.
 const TURNS_IN_ALL: u64 = 32;
 const TURNS: (u64, u64) = (50_000, 20_000_000);
-/// The work after which a proof with outliers looks unlikely enough to try disjoint witnesses.
-const DISJOINT_AFTER: u64 = 200_000_000;
-/// The share of the remaining work or time that those may take.
-const DISJOINT_SHARE: f64 = 0.5;
+/// Under its own budget, a search ends early if the value is this many times the bound, and neither
+/// has changed by its share of `NEWS` in the later half of the work so far.
+const OUT_OF_REACH: f64 = 1.25;
+const NEWS: (f64, f64) = (0.001, 0.02);
+/// The work after which a proof with outliers looks unlikely enough to deal hands.
+const HANDS_AFTER: u64 = 20_000_000;
 
 /// A local search that can be paused.
 pub trait Contender<G: Geometry>: Send {
@@ -31,6 +34,9 @@ pub trait Contender<G: Geometry>: Send {
 
     /// Notes a layout from which a later start may be made.
     fn suggest(&mut self, _plan: Plan<G::Hull>) {}
+
+    /// Goes on from the best clustering, which another search has just found.
+    fn resume(&mut self, _best: &Best<G::Hull>) {}
 }
 
 /// Bounds that only one objective or geometry has. They take turns away from the complete search.
@@ -56,26 +62,51 @@ impl<G: Geometry> Bounder<G> for () {}
 ///
 /// The two searches run side by side and trade results after fixed amounts of counted work, so the
 /// outcome does not depend on the threads.
-pub fn close_gap<G: Geometry>(
+pub fn close_gap<G: Geometry, C: Contender<G>>(
     problem: &Problem<G>,
     best: &mut Best<G::Hull>,
     goal: Option<f64>,
-    mut improver: impl Contender<G>,
+    improver: impl FnOnce(&Best<G::Hull>) -> C,
+    bounder: impl Bounder<G>,
+    meter: &mut Meter,
+) -> Result<(), Stop> {
+    // The labels of the best clustering have to be found within the time limit too.
+    let (pass, left) = (problem.geometry.labelling_cost(best.k), meter.left() as usize);
+    let spared = (pass + problem.geometry.building_cost(&best.plan.hulls)).min(pass.max(left / 5));
+    meter.sparing(spared, |meter| take_turns(problem, best, goal, improver, bounder, meter))
+}
+
+fn take_turns<G: Geometry, C: Contender<G>>(
+    problem: &Problem<G>,
+    best: &mut Best<G::Hull>,
+    goal: Option<f64>,
+    improver: impl FnOnce(&Best<G::Hull>) -> C,
     mut bounder: impl Bounder<G>,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
+    // With very many clusters, the first turn alone would overrun a budget.
+    meter.spend(50_000 * best.k.saturating_sub(MANY))?;
+    let improver = improver(best);
     let mut prover = Prover::new(problem, best, goal);
-    let start = meter.spent();
-    let mut needs_disjoint = problem.outliers > 0;
+    let (start, mut news) = (meter.spent(), (0, best.value, best.bound));
+    let (mut improver, mut dealer) = (Team::new(problem, improver), None::<Dealer<G>>);
+    let may_deal = Dealer::is_worthwhile(problem, best.k, meter.left());
     for round in 0u64.. {
         if best.is_settled(goal) {
             break;
         }
         meter.spend(1000)?;
         let spent = meter.spent() - start;
-        if needs_disjoint && spent > DISJOINT_AFTER.min(meter.left() / 4) {
-            needs_disjoint = false;
-            meter.portion(DISJOINT_SHARE, |meter| raise_by_groups(problem, best, goal, meter))?;
+        if best.value < news.1 * (1.0 - NEWS.0) || best.bound > news.2 * (1.0 + NEWS.1) {
+            news = (spent, best.value, best.bound);
+        }
+        let is_stale = spent > 2 * news.0 && spent > meter.budget() / 2;
+        if meter.is_thrifty()
+            && goal.is_none()
+            && is_stale
+            && best.value > OUT_OF_REACH * best.bound
+        {
+            return Err(Stop::Budget);
         }
         let turn = (spent / TURNS_IN_ALL).clamp(TURNS.0, TURNS.1);
         if let Some(length) = bounder.wants_turn(best, prover.proven(), spent) {
@@ -87,6 +118,15 @@ pub fn close_gap<G: Geometry>(
             suggestion.into_iter().for_each(|plan| improver.suggest(plan));
         } else if !round.is_multiple_of(3) && best.value < NEAR * prover.proven() {
             prover.run(best, turn, 2, meter)?;
+        } else if may_deal
+            && spent > HANDS_AFTER.min(meter.left() / 4)
+            && is_dealers_turn(round, dealer.as_ref().map(Dealer::proven), prover.proven())
+        {
+            let deal = |best: &mut _, meter: &mut _| match &mut dealer {
+                Some(dealer) => dealer.run(best, turn, meter),
+                None => Dealer::new(problem, best, goal, meter).map(|new| dealer = Some(new)),
+            };
+            side_by_side(best, meter, |best, meter| improver.run(best, turn, meter), deal)?;
         } else {
             side_by_side(
                 best,
@@ -97,6 +137,13 @@ pub fn close_gap<G: Geometry>(
         }
     }
     Ok(())
+}
+
+/// The hands and the prover share a thread. The one with the higher bound gets most of the turns.
+fn is_dealers_turn(round: u64, dealt: Option<f64>, proven: f64) -> bool {
+    let dealt = dealt.filter(|&dealt| dealt > 0.0).unwrap_or(proven);
+    let odds = if dealt.min(proven) * NEAR * NEAR < dealt.max(proven) { 11 } else { 2 };
+    round.is_multiple_of(odds) != (dealt >= proven)
 }
 
 /// Runs two tasks in parallel on copies of `best`, and merges what they find.

@@ -79,6 +79,14 @@ pub fn place<G: Geometry>(
                 meter.spend(if G::HAS_SMOOTH_OUTLINES { 0 } else { test })?;
                 continue;
             }
+            // The estimates cannot tell a hull that contains a curve from one that is absent around it.
+            if !G::HAS_SMOOTH_OUTLINES
+                && pass == 0
+                && hulls.iter().any(|hull| G::contains(hull, site))
+            {
+                meter.spend(2 * test)?;
+                continue;
+            }
             let rate = |cluster: usize| {
                 (room.strain(&hulls[cluster], G::growth(&hulls[cluster], site)), cluster)
             };

@@ -73,7 +73,13 @@ impl<'a, G: Geometry> Improver<'a, G> {
         let most = if best.k > MANY { best.k } else { MOST_MERGED * best.k };
         let plan: Plan<G::Hull> = match best.value < self.seen || self.random.below(4) == 0 {
             true => best.plan.clone(),
-            false => k_means(self.problem, 1 + self.random.below(most), meter),
+            false => {
+                let mut start = Best::new(self.problem.objective, most);
+                let labels = k_means(self.problem, 1 + self.random.below(most), meter);
+                let work = start.offer_labels(&self.problem.geometry, labels, &meter.lane()).1;
+                meter.spend(work)?;
+                start.plan
+            }
         };
         let mut layout = Layout::new(self.problem);
         meter.spend(layout.widen(&plan))?;

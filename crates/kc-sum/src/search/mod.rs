@@ -74,7 +74,7 @@ impl<'a> Searcher<'a> {
         // A stop only ends the search; `best` is valid at every moment.
         let stop = search(instance, ladder, &mut best, meter).err();
         self.previous.clone_from(&best.plan.hulls);
-        problem.finish(&best, stop)
+        problem.finish(&best, stop, meter)
     }
 }
 

@@ -123,6 +123,15 @@ impl Time {
         self.billionths.cmp(&other.billionths).then(self.rest.total_cmp(&other.rest))
     }
 
+    /// Whether older result files, which kept eight digits of such a time, wrote this one as `end`.
+    pub fn was_saved_as(self, end: Self) -> bool {
+        let (own, end) = (self.to_float(), end.to_float());
+        self.rest != 0.0
+            && (own - end).abs() <= 1e-7 * end.abs()
+            && number(own) == number(end)
+            && number(end).parse() == Ok(end)
+    }
+
     pub fn to_float(self) -> f64 {
         self.minus(Self::default())
     }
@@ -162,7 +171,22 @@ impl Kind {
                 .trim_end_matches('Z')
                 .trim_end_matches("T00:00:00")
                 .replace('T', " "),
-            _ if time.rest != 0.0 => number(time.to_float()),
+            _ if time.rest != 0.0 && (time.billionths == 0 || time.rest.abs() >= 1.0) => {
+                format!("{:e}", time.rest)
+            }
+            _ if time.rest != 0.0 => {
+                // The fewest further digits that read back as the same time.
+                let sign = if time.billionths < 0 { "-" } else { "" };
+                let with = |digits: usize| {
+                    let rest =
+                        format!("{:.digits$}", (1e9 * time.rest.abs()).min(1.0 - f64::EPSILON));
+                    format!("{sign}{seconds}.{:09}{}", time.billionths.abs() % BILLION, &rest[2..])
+                };
+                (1..40)
+                    .map(with)
+                    .find(|text| Time::from_plain(text) == Some(time))
+                    .unwrap_or_else(|| with(40))
+            }
             _ => format!("{}{seconds}{fraction}", if time.billionths < 0 { "-" } else { "" }),
         }
     }

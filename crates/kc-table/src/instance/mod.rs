@@ -210,6 +210,12 @@ fn framed(
         .as_ref()
         .map(|text| (text, text.trim().parse()))
     {
+        Some((_, Ok(time)))
+            if options.has_rounded_window
+                && Time::from_float(otherwise).was_saved_as(Time::from_float(time)) =>
+        {
+            Ok(otherwise)
+        }
         Some((_, Ok(time))) => Ok(time),
         // Dates became seconds since the window's start when the instance was written.
         Some((text, Err(_))) if !options.has_saved_window => {

@@ -17,6 +17,7 @@ pub(super) struct Frame {
     kind: Kind,
     from: Option<Time>,
     to: Option<Time>,
+    is_rounded: bool,
 }
 
 impl Frame {
@@ -34,19 +35,30 @@ impl Frame {
             };
             text.as_ref().map(read).transpose()
         };
-        Ok(Self { kind, from: end(&options.from, "--from")?, to: end(&options.to, "--to")? })
+        Ok(Self {
+            kind,
+            from: end(&options.from, "--from")?,
+            to: end(&options.to, "--to")?,
+            is_rounded: options.has_rounded_window && kind == Kind::Number,
+        })
     }
 
     #[inline]
     pub fn holds(&self, time: Time) -> bool {
         self.from.is_none_or(|from| from.total_cmp(&time).is_le())
             && self.to.is_none_or(|to| time.total_cmp(&to).is_le())
+            || self.is_rounded
+                && [self.from, self.to].into_iter().flatten().any(|end| time.was_saved_as(end))
     }
 
     /// The window, whose open ends are those of the measurements in it.
     pub fn window(&self, name: &str, extent: Extent, notes: &mut Vec<String>) -> Result<Window> {
         let (first, last) = extent.ends.unzip();
-        let Some((from, to)) = self.from.or(first).zip(self.to.or(last)) else {
+        let end = |given: Option<Time>, found: Option<Time>| match given.zip(found) {
+            Some((given, found)) if self.is_rounded && found.was_saved_as(given) => Some(found),
+            _ => given.or(found),
+        };
+        let Some((from, to)) = end(self.from, first).zip(end(self.to, last)) else {
             bail!(
                 "{name} has no measurements{}, so it has no trajectories",
                 if extent.outside > 0 { " within the window" } else { "" }

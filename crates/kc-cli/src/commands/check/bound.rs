@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
-use kc_geom::{Objective, Progress, TOLERANCE};
+use kc_geom::{Objective, Progress};
 
 use crate::commands::Job;
 use crate::commands::question::{Question, subset};
@@ -13,16 +13,16 @@ use crate::dataset::Model;
 use crate::interrupt;
 use crate::output::console::show_progress;
 use crate::output::escape::number;
+use crate::output::record::Hand;
 
 /// The statement that no clustering with k clusters and some outliers costs less than a bound.
-#[derive(Clone, Copy)]
 pub struct Bound<'a> {
     pub objective: Objective,
     pub k: usize,
     pub outliers: usize,
     pub bound: f64,
     pub witness: &'a [i64],
-    pub groups: Option<&'a [Vec<i64>]>,
+    pub hands: Option<Vec<Hand<&'a [i64]>>>,
     pub weights: Option<&'a [u32]>,
 }
 
@@ -31,36 +31,42 @@ impl Bound<'_> {
     pub fn is_within(&self, rows: usize) -> bool {
         self.witness
             .iter()
-            .chain(self.groups.into_iter().flatten().flatten())
+            .chain(self.hands.iter().flatten().flat_map(|hand| hand.rows))
             .all(|row| (0..rows as i64).contains(row))
     }
 
     /// Why the evidence does not prove the bound, if it does not.
     pub fn flaw(&self, model: &Model, job: &Job) -> Result<Option<String>> {
-        let bound = self.bound * (1.0 - TOLERANCE);
+        let bound = self.bound;
         if bound <= 0.0 {
             return Ok(None);
         }
         if let Some(weights) = self.weights {
             return self.flaw_in_weights(weights, bound, model, job);
         }
-        let Some(groups) = self.groups else {
+        let Some(hands) = &self.hands else {
             let below = counterexample(self, bound, model, job)?;
             return Ok(below.map(|value| format!("its witness has a clustering of value {value}")));
         };
         let (mut seen, witness): (_, HashSet<&i64>) =
             (HashSet::new(), self.witness.iter().collect());
-        if groups.len() <= self.outliers
-            || !groups.iter().flatten().all(|row| witness.contains(row) && seen.insert(row))
+        let credit = hands
+            .iter()
+            .fold(0, |sum: usize, hand| sum.saturating_add(hand.outliers).saturating_add(1));
+        if credit <= self.outliers
+            || !hands
+                .iter()
+                .flat_map(|hand| hand.rows)
+                .all(|row| witness.contains(row) && seen.insert(row))
         {
             return Ok(Some(
-                "its witness is not in disjoint groups, one more than the outliers".into(),
+                "its witness is not in disjoint groups that together need more than the outliers"
+                    .into(),
             ));
         }
-        for (index, group) in groups.iter().enumerate() {
-            if let Some(value) =
-                counterexample(&Self { witness: group, outliers: 0, ..*self }, bound, model, job)?
-            {
+        for (index, &Hand { rows, outliers }) in hands.iter().enumerate() {
+            let own = Self { witness: rows, outliers, hands: None, ..*self };
+            if let Some(value) = counterexample(&own, bound, model, job)? {
                 return Ok(Some(format!(
                     "group {index} of its witness has a clustering of value {value}"
                 )));
@@ -109,6 +115,10 @@ fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result
     if rows.len() <= claim.outliers {
         return Ok(Some(0.0));
     }
+    let own = subset(model, &rows)?;
+    if rows.len() > claim.k.saturating_add(claim.outliers) && are_apart(&own, bound) {
+        return Ok(None);
+    }
     // The witness's own optimum may be far higher, and need not be proven.
     let decided = Arc::new(AtomicBool::new(false));
     let (seen, status) = (decided.clone(), job.console.status());
@@ -124,8 +134,8 @@ fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result
         .control()
         .with_progress(watch)
         .with_cancel(move || decided.load(Ordering::Relaxed) || interrupt::was_requested());
-    let answer = Question::exact(claim.objective, claim.outliers, control)
-        .solve_one(&subset(model, &rows)?, claim.k)?;
+    let answer =
+        Question::exact(claim.objective, claim.outliers, control).solve_one(&own, claim.k)?;
     status.finish_and_clear();
     if answer.value() >= bound && answer.lower_bound() < bound && !answer.is_optimal() {
         bail!(
@@ -135,4 +145,16 @@ fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result
         );
     }
     Ok((answer.value() < bound).then_some(answer.value()))
+}
+
+/// Whether every two series are at least this far apart, so that no cluster can hold two.
+fn are_apart(model: &Model, distance: f64) -> bool {
+    fn all<T: Copy>(series: Vec<T>, are_apart: impl Fn(T, T) -> bool) -> bool {
+        (0..series.len())
+            .all(|next| series[..next].iter().all(|&other| are_apart(other, series[next])))
+    }
+    match model {
+        Model::Lines(lines, _) => all(lines.rows().collect(), |a, b| a.distance(b) >= distance),
+        Model::Curves(curves) => all(curves.rows().collect(), |a, b| a.distance(b) >= distance),
+    }
 }

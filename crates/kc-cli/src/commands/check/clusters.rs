@@ -34,7 +34,12 @@ pub(super) fn problem(
         }
         Model::Curves(curves) => {
             let clustering = curves.clustering(labels.iter().copied())?;
-            (clustering.labels().to_vec(), Profile::of_curves(curves, &clustering)?)
+            let describe = if result.window_is_exact {
+                Profile::of_curves
+            } else {
+                Profile::with_plain_centres
+            };
+            (clustering.labels().to_vec(), describe(curves, &clustering)?)
         }
     };
     if !is_ordered(score, &data.model) {

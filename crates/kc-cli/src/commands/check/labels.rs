@@ -54,7 +54,8 @@ pub fn read(source: &Source, data: &Dataset) -> Result<Result<Vec<Vec<String>>, 
 fn find_header(table: &Table) -> Option<(Body<'_>, Vec<usize>)> {
     (0..table.row_count().min(20)).map(|header| Body::new(table, Some(header))).find_map(|body| {
         let is_of_range = |column: usize| {
-            body.head(column).strip_prefix("cluster_").is_some_and(|k| k.parse::<usize>().is_ok())
+            let rest = body.head(column).strip_prefix("cluster_");
+            rest.is_some_and(|rest| rest.trim_start_matches("outliers_").parse::<usize>().is_ok())
         };
         let columns = body
             .with_role(CLUSTER)

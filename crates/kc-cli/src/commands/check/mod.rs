@@ -100,7 +100,8 @@ fn model(results: &[saved::Saved], args: &Check, name: &str) -> Result<ModelOpti
 /// A report for each column of labels.
 fn score_table(source: &Source, data: &Dataset, args: &Check, job: &Job) -> Result<Vec<Report>> {
     ensure!(!args.bound, "a table of labels has no bound, so --bound does not apply");
-    let allowed = args.outliers.map(|outliers| outliers.of(data.row_count())).transpose()?;
+    let allowed =
+        args.outliers.map(|outliers| outliers.left_out_of(data.row_count())).transpose()?;
     let columns = match labels::read(source, data)? {
         Ok(columns) => columns,
         Err(problem) => return Ok(vec![Report::invalid(problem)]),

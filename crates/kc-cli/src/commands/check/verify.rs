@@ -9,6 +9,7 @@ use super::{Report, clusters};
 use crate::commands::Job;
 use crate::commands::saved::{Saved, Split};
 use crate::dataset::{Dataset, Model};
+use crate::output::record::Hand;
 
 pub(super) fn verify(claim: &Saved, data: &Dataset, with_bound: bool, job: &Job) -> Result<Report> {
     if let Some(problem) = label_problem(claim, data) {
@@ -110,25 +111,39 @@ fn bounds(claim: &Saved) -> Vec<(String, Bound<'_>)> {
         objective: claim.objective(),
         k: claim.k,
         outliers: claim.outliers.unwrap_or(0),
-        bound: claim.lower_bound,
+        bound: claim.lower_bound * (1.0 - TOLERANCE),
         witness: &claim.witness,
-        groups: claim.witness_groups.as_deref(),
+        hands: hands(&claim.witness_groups, &claim.witness_hands),
         weights: claim.witness_weights.as_deref(),
     };
+    let outliers = own.outliers;
     let mut bounds = vec![(format!("the lower bound {}", claim.lower_bound), own)];
     if let (Some(limit), Some(least @ 2..)) = (claim.max_diameter, claim.k_lower_bound) {
         let count = Bound {
             objective: Objective::Max,
             k: least - 1,
-            bound: limit.max(f64::MIN_POSITIVE),
+            // A clustering that only reaches the limit meets it.
+            bound: (limit * (1.0 + TOLERANCE / 1000.0)).max(f64::MIN_POSITIVE),
             witness: claim.k_witness.as_deref().unwrap_or_default(),
-            groups: claim.k_witness_groups.as_deref(),
+            hands: hands(&claim.k_witness_groups, &claim.k_witness_hands),
             weights: claim.k_witness_weights.as_deref(),
-            ..own
+            outliers,
         };
         bounds.push((format!("that {least} clusters are necessary"), count));
     }
     bounds
+}
+
+/// Groups are hands without outliers of their own.
+fn hands<'a>(
+    groups: &'a Option<Vec<Vec<i64>>>,
+    hands: &'a Option<Vec<Hand<Vec<i64>>>>,
+) -> Option<Vec<Hand<&'a [i64]>>> {
+    let plain = groups.iter().flatten().map(|rows| Hand { rows: &rows[..], outliers: 0 });
+    let all = plain.chain(
+        hands.iter().flatten().map(|hand| Hand { rows: &hand.rows[..], outliers: hand.outliers }),
+    );
+    (groups.is_some() || hands.is_some()).then(|| all.collect())
 }
 
 /// Why the labels cannot be scored against this instance, if they cannot.

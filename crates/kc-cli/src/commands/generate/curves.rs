@@ -16,6 +16,8 @@ use crate::output::rows::write_rows;
 const GROUPS: usize = 8;
 /// One curve in this many of `spoiled` is stray.
 const STRAY_ONE_IN: usize = 100;
+/// One curve in this many of `movers` changes group.
+const MOVER_ONE_IN: usize = 49;
 
 /// Writes a wide table if the times are shared, and else a long one or RON.
 pub(super) fn write(
@@ -75,7 +77,10 @@ fn draw<T: ExactSizeIterator<Item = f64>>(
     times: impl Fn(usize) -> T,
     random: &mut Random,
 ) -> Vec<f64> {
-    let has_groups = !matches!(family, Family::Growth | Family::Walks);
+    if family == Family::Movers {
+        return movers(count, times, random);
+    }
+    let has_groups = !matches!(family, Family::Growth | Family::Walks | Family::Pulses);
     let centres: Vec<Wave> =
         (0..GROUPS).filter(|_| has_groups).map(|_| Wave::new(20.0, random)).collect();
     let mut values = Vec::with_capacity(count * times(0).len());
@@ -87,6 +92,18 @@ fn draw<T: ExactSizeIterator<Item = f64>>(
                 values.extend(times(row).map(|_| {
                     position += random.gauss(0.0, step);
                     position
+                }));
+            }
+            Family::Pulses => {
+                let (start, length, height) = (
+                    random.uniform(0.125, 0.25),
+                    random.uniform(0.25, 0.75),
+                    random.gauss(6.0, 1.0),
+                );
+                values.extend(times(row).map(|time| {
+                    let phase = (time - start) / length;
+                    let top = if (0.0..=1.0).contains(&phase) { height } else { 0.0 };
+                    top * [1.0, phase, 1.0 - phase][row % 3] + random.gauss(0.0, 1.0)
                 }));
             }
             Family::Growth => {
@@ -113,6 +130,28 @@ fn draw<T: ExactSizeIterator<Item = f64>>(
             .iter_mut()
             .zip(times(row))
             .for_each(|(value, time)| *value = stray.at(time));
+    }
+    values
+}
+
+fn movers<T: ExactSizeIterator<Item = f64>>(
+    count: usize,
+    times: impl Fn(usize) -> T,
+    random: &mut Random,
+) -> Vec<f64> {
+    let (centres, width) = ([(); 4].map(|()| Wave::new(4.0, random)), times(0).len());
+    let middle: Vec<usize> = (width / 4..3 * width / 4).collect();
+    let jump = |row: usize| {
+        if (row + 1).is_multiple_of(MOVER_ONE_IN) { random.choice(&middle) } else { width }
+    };
+    let (jumps, mut values) =
+        ((0..count).map(jump).collect::<Vec<_>>(), Vec::with_capacity(count * width));
+    for (row, jump) in jumps.into_iter().enumerate() {
+        let own = Wave::new(1.5, random);
+        values.extend(times(row).enumerate().map(|(step, time)| {
+            let group = (row % 4) ^ usize::from(step >= jump);
+            30.0 * group as f64 + centres[group].at(time) + own.at(time)
+        }));
     }
     values
 }

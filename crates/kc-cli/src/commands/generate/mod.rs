@@ -30,6 +30,8 @@ pub(super) fn run(args: &Generate, job: &Job) -> Result<()> {
             | Family::Scattered
             | Family::Growth
             | Family::Walks
+            | Family::Pulses
+            | Family::Movers
     ) {
         return curves::write(args, random, about, job);
     }

@@ -75,8 +75,10 @@ impl Canvas {
 
     /// Path data through the points, leaving out those too close together to see.
     pub fn path(&self, points: impl IntoIterator<Item = (f64, f64)>) -> String {
-        let mut pixels: Vec<(f64, f64)> =
+        let all: Vec<(f64, f64)> =
             points.into_iter().map(|(across, up)| self.pixel(across, up)).collect();
+        let mut pixels: Vec<(f64, f64)> =
+            all.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(extremes).collect();
         pixels.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 0.5);
         format!(
             "M{}",
@@ -143,6 +145,16 @@ impl Canvas {
         );
         self.body + &drawing
     }
+}
+
+/// Of the points in one column of pixels: the first, the highest, the lowest and the last, in order.
+fn extremes(column: &[(f64, f64)]) -> impl Iterator<Item = (f64, f64)> {
+    let order = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
+    let [top, bottom] = [(0..column.len()).min_by(order), (0..column.len()).max_by(order)];
+    let is_kept = move |&place: &usize| {
+        column.len() <= 4 || [Some(0), top, bottom, Some(column.len() - 1)].contains(&Some(place))
+    };
+    (0..column.len()).filter(is_kept).map(|place| column[place])
 }
 
 /// Panels one below the other, under a title.

@@ -1,27 +1,32 @@
-//! The value and the bound against k.
+//! The value and the bound along a range.
 
 use kc_geom::Scale;
 
 use super::axis::Axis;
 use super::canvas::{Canvas, Figure, Key, colour};
-use crate::output::outcome::Answer;
+use crate::output::outcome::{Answer, Varied};
 use crate::output::text::measure;
 
-/// The most values of k that get a marker.
+/// The most values that get a marker.
 const MARKERS: usize = 100;
 
-pub fn range(solutions: &[Answer], scale: Option<Scale>) -> String {
+pub fn range(solutions: &[Answer], varied: Varied, scale: Option<Scale>) -> String {
     let (first, last) = (&solutions[0], &solutions[solutions.len() - 1]);
     let name = measure(first.objective());
+    let (counted, each) = match varied {
+        Varied::Clusters => ("number of clusters, k", "k"),
+        Varied::Outliers => ("most series left out", "number of outliers"),
+    };
     let highest = if first.value() > 0.0 { 1.05 * first.value() } else { 1.0 };
     let across =
-        Axis::between("number of clusters, k", first.k() as f64 - 0.5, last.k() as f64 + 0.5, 1.0);
+        Axis::between(counted, varied.of(first) as f64 - 0.5, varied.of(last) as f64 + 0.5, 1.0);
     let label = scale.map_or(name.into(), |scale| format!("{name}, on the scale {scale}"));
     let mut canvas = Canvas::new(across, Axis::between(&label, 0.0, highest, 0.0));
-    let bounds =
-        canvas.path(solutions.iter().map(|solution| (solution.k() as f64, solution.lower_bound())));
-    let values =
-        canvas.path(solutions.iter().map(|solution| (solution.k() as f64, solution.value())));
+    let bounds = canvas.path(
+        solutions.iter().map(|solution| (varied.of(solution) as f64, solution.lower_bound())),
+    );
+    let values = canvas
+        .path(solutions.iter().map(|solution| (varied.of(solution) as f64, solution.value())));
     canvas.push(&format!(
         r#"<path d="{bounds}" fill="none" stroke="{}" stroke-width="2" stroke-dasharray="6 4"/>"#,
         colour(1)
@@ -31,7 +36,7 @@ pub fn range(solutions: &[Answer], scale: Option<Scale>) -> String {
         colour(0)
     ));
     for solution in solutions.iter().filter(|_| solutions.len() <= MARKERS) {
-        let (x, y) = canvas.pixel(solution.k() as f64, solution.value());
+        let (x, y) = canvas.pixel(varied.of(solution) as f64, solution.value());
         let fill = if solution.is_optimal() { colour(0) } else { "#fff" };
         canvas.push(&format!(
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="4" fill="{fill}" stroke="{}" stroke-width="2"/>"#,
@@ -42,7 +47,7 @@ pub fn range(solutions: &[Answer], scale: Option<Scale>) -> String {
     canvas
         .legend(Key::Line(colour(1), r#"stroke-width="2" stroke-dasharray="6 4""#), "lower bound");
     Figure::new(
-        &format!("The {name} for each k"),
+        &format!("The {name} for each {each}"),
         "A filled point is proven optimal. There, the value hides the bound.",
         vec![canvas],
     )

@@ -12,7 +12,7 @@ use crate::{Centres, Geometry, Hull, Id, Identified, Meter, OUTSIDE, Stop, Stray
 use kc_geom::internal::{Cells, Means, Sieve};
 use kc_geom::{Band, Curve, CurveCluster, CurveClustering, CurveInstance, Error};
 
-/// The most curves times clusters times knots. Labelling takes that many steps, and cannot stop.
+/// The most curves times clusters times knots. A pass over all curves takes that many steps.
 const MOST_STEPS: f64 = 2e10;
 
 pub struct Curves<'a> {
@@ -37,12 +37,6 @@ impl<'a> Curves<'a> {
         Self { instance, cells: Cells::new(instance.measurements(), instance.knots()) }
     }
 
-    /// The greatest k that can be searched, short of one cluster for each curve.
-    pub fn most_clusters(&self) -> usize {
-        (MOST_STEPS / (self.count() as f64 * self.instance.knots().width() as f64)).max(8.0)
-            as usize
-    }
-
     /// Refuses a range of k that holds one too large to search.
     pub fn check_size(&self, first: usize, last: usize) -> Result<(), Error> {
         let (most, count) = (self.most_clusters(), self.count());
@@ -55,7 +49,7 @@ impl<'a> Curves<'a> {
     }
 
     fn sieves<'b>(&'b self, bands: &'b [Band]) -> Vec<Sieve<'b>> {
-        bands.iter().map(|band| Sieve::new(band, self.instance.knots())).collect()
+        bands.par_iter().map(|band| Sieve::new(band, self.instance.knots())).collect()
     }
 }
 
@@ -136,6 +130,10 @@ impl<'a> Geometry for Curves<'a> {
         Site { id, ..site }
     }
 
+    fn knots(&self) -> (&[f64], usize) {
+        (&self.instance.knots().times, self.instance.knots().variables)
+    }
+
     #[inline]
     fn point<'b>(&'b self, site: Site<'a>, scratch: &'b mut Vec<f64>) -> &'b [f64] {
         self.instance.knots().sample(site.curve, scratch)
@@ -168,6 +166,21 @@ impl<'a> Geometry for Curves<'a> {
         [30 + 5 * pieces, 100 + 10 * pieces]
     }
 
+    fn probing_cost(&self) -> usize {
+        100 + 30 * self.cells.vectors() + 5 * self.instance.knots().width()
+    }
+
+    fn building_cost(&self, bands: &[Band]) -> usize {
+        // A band takes in each member of its outline, and about twice as many that later leave it.
+        let insertions = bands.iter().map(|band| 3 * band.members().len() * Self::costs(band)[1]);
+        self.indices().len() * (30 + 2 * self.instance.knots().width()) + insertions.sum::<usize>()
+    }
+
+    fn most_clusters(&self) -> usize {
+        (MOST_STEPS / (self.count() as f64 * self.instance.knots().width() as f64)).max(8.0)
+            as usize
+    }
+
     fn scout(&self, hard: &[Id]) -> Self::Scout {
         scout::Scout::new(self, hard)
     }
@@ -185,22 +198,33 @@ impl<'a> Geometry for Curves<'a> {
         scout.strays(self, pass, bands, strain, meter, visit)
     }
 
-    fn label(&self, bands: &[Band], centres: Option<&Centres>) -> Vec<u32> {
-        let sieves = self.sieves(bands);
+    fn labelling_cost(&self, count: usize) -> usize {
+        let width = self.instance.knots().width();
+        self.count() * (60 + 3 * width + count * (2 + width / 8))
+    }
+
+    fn label(&self, bands: &[Band], centres: Option<&Centres>, meter: &Meter) -> Option<Vec<u32>> {
+        let (sieves, watch) =
+            (self.sieves(bands), meter.watch(self.labelling_cost(bands.len()) / self.count()));
         let label = |(scratch, ranked): &mut (Vec<f64>, Vec<(f64, usize)>), id: usize| {
+            if watch.is_overdue(id) {
+                return OUTSIDE;
+            }
             let curve = self.instance.curve(Id::new(id));
             let sample = self.instance.knots().sample(curve, scratch);
             let holds = |cluster: &usize| sieves[*cluster].contains(curve, sample);
             let holder = match centres {
                 Some(centres) => Some(centres.nearest(sample).1).filter(holds).or_else(|| {
-                    centres.rank(0..bands.len(), sample, ranked);
+                    let may_hold = |cluster: &usize| sieves[*cluster].may_contain(sample);
+                    centres.rank((0..bands.len()).filter(may_hold), sample, ranked);
                     ranked.iter().map(|entry| entry.1).find(holds)
                 }),
                 None => (0..bands.len()).find(holds),
             };
             holder.map_or(OUTSIDE, |cluster| cluster as u32)
         };
-        (0..self.count()).into_par_iter().map_init(Default::default, label).collect()
+        let labels = (0..self.count()).into_par_iter().map_init(Default::default, label).collect();
+        (!watch.is_overdue(1)).then_some(labels)
     }
 
     fn hulls(&self, labels: &[u32]) -> Vec<Band> {

@@ -86,8 +86,11 @@ impl<'a> Scout<'a> {
         let test_cost = bands.iter().map(|band| Curves::costs(band)[0]).sum::<usize>();
         if pass == 0 {
             // Those that seem to fit at no cost come last, and are tested only if it comes to them.
-            self.hard.iter().for_each(|probe| report(probe.site, rate(&probe.means)));
-            return meter.spend(self.hard.len() * rating_cost + 2 * test_cost);
+            for probe in &self.hard {
+                meter.spend(rating_cost)?;
+                report(probe.site, rate(&probe.means));
+            }
+            return meter.spend(2 * test_cost);
         }
         let (knots, sieves) = (curves.instance.knots(), curves.sieves(bands));
         let sampling = if knots.is_grid { 10 + knots.width() / 2 } else { 5 * knots.width() };
@@ -97,7 +100,12 @@ impl<'a> Scout<'a> {
                 + ids.len() * (fetching + sampling + bands.len() * knots.width() / 6)
                 + 8 * test_cost,
         )?;
-        let mut found = curves.instance.scan(ids, |_, curve, sample| {
+        let watch = meter.watch(sampling + bands.len() * knots.width());
+        let mut found = curves.instance.scan(ids, |row, curve, sample| {
+            if watch.is_overdue(row) {
+                return None;
+            }
+
             let is_inside = sieves.iter().any(|sieve| sieve.passes(sample))
                 || sieves.iter().any(|sieve| sieve.contains(curve, sample));
             (!is_inside).then(|| {
@@ -106,6 +114,8 @@ impl<'a> Scout<'a> {
                 rate(&means)
             })
         });
+        // A pass that gave up has not seen everyone.
+        meter.state()?;
         found.dedup_by_key(|entry| entry.0);
         found.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
         found.iter().take(REMEMBERED).for_each(|entry| self.remember(curves, entry.0));

@@ -108,6 +108,10 @@ impl Geometry for Lines<'_> {
         Site { id, ..site }
     }
 
+    fn knots(&self) -> (&[f64], usize) {
+        (&[0.0, 1.0], 1)
+    }
+
     #[inline]
     fn point<'a>(&'a self, site: Site, scratch: &'a mut Vec<f64>) -> &'a [f64] {
         scratch.clear();
@@ -145,6 +149,14 @@ impl Geometry for Lines<'_> {
         [30, 30 + 3 * span.side_count()]
     }
 
+    fn probing_cost(&self) -> usize {
+        0
+    }
+
+    fn building_cost(&self, _: &[Span]) -> usize {
+        15 * self.count()
+    }
+
     fn scout(&self, _: &[Id]) {}
 
     fn strays(
@@ -176,8 +188,12 @@ impl Geometry for Lines<'_> {
         meter.spend(work)
     }
 
-    fn label(&self, spans: &[Span], centres: Option<&Centres>) -> Vec<u32> {
-        self.tree().label(spans, centres)
+    fn label(&self, spans: &[Span], centres: Option<&Centres>, _: &Meter) -> Option<Vec<u32>> {
+        Some(self.tree().label(spans, centres))
+    }
+
+    fn labelling_cost(&self, _: usize) -> usize {
+        20 * self.count()
     }
 
     fn hulls(&self, labels: &[u32]) -> Vec<Span> {

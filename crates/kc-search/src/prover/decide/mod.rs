@@ -173,11 +173,18 @@ impl<'a, G: Geometry> Decider<'a, G> {
 
     /// Adds the sites that are new to the subset, and returns the work done.
     pub fn add(&mut self, sites: impl IntoIterator<Item = G::Site>) -> usize {
+        let (geometry, new) =
+            (&self.problem.geometry, sites.into_iter().filter(|site| !self.has(site.id())));
+        let probes: Vec<G::Probe> = new.map(|site| geometry.probe(site)).collect();
+        geometry.probing_cost() * probes.len() + self.add_probes(probes)
+    }
+
+    pub fn add_probes(&mut self, probes: impl IntoIterator<Item = G::Probe>) -> usize {
         let (depth, before) = (self.rewind(), self.items.len());
         let weight =
             (1.0 + self.items.iter().map(|item| item.weight).sum::<f64>()) / (1 + before) as f64;
-        for site in sites.into_iter().filter(|site| self.ids.insert(site.id())) {
-            let (probe, rows) = (self.problem.geometry.probe(site), self.problem.rows(site.id()));
+        for probe in probes.into_iter().filter(|probe| self.ids.insert(probe.id())) {
+            let rows = self.problem.rows(probe.id());
             let lost_at = Vec::new();
             self.items.push(Item {
                 probe,
@@ -189,8 +196,7 @@ impl<'a, G: Geometry> Decider<'a, G> {
                 lost_at,
             });
         }
-        let probing = if G::HAS_SMOOTH_OUTLINES { 30 } else { 400 };
-        probing * (self.items.len() - before) + self.replay(depth)
+        30 * (self.items.len() - before) + self.replay(depth)
     }
 
     pub fn lower_limit(&mut self, limit: f64) {

@@ -1,0 +1,260 @@
+//! Annealing on softened widths: the local search for noisy curves, and for many outliers.
+//!
+//! Each run offers single moves at a falling temperature while the widths harden. It starts from the
+//! best clustering, perhaps with some clusters moved. Runs differ in how hot they start, as no one
+//! heat suits all data.
+
+mod grid;
+mod soft;
+mod state;
+mod subset;
+
+use kc_geom::Objective;
+
+use crate::{Best, Contender, Geometry, Meter, OUTSIDE, Problem, Random, Stop};
+use state::{Climate, State};
+use subset::Subset;
+
+/// The geometric steps from the least β to the greatest, which are in units of one over a width.
+const STAGES: u32 = 24;
+const BETAS: (f64, f64) = (6.0, 400.0);
+/// The range of first temperatures, and the last, in units of what a typical member costs.
+const HEATS: (f64, f64) = (0.7, 8.0);
+const LAST_HEAT: f64 = 0.3;
+/// The range of the β over the clusters, as a share of that within them.
+const RIVALRIES: (f64, f64) = (0.4, 1.5);
+/// The shares of the runs that start with all clusters moved, and with one.
+const ANEW: f64 = 0.25;
+const ONE_MOVED: f64 = 0.25;
+/// A run is short enough for this many to fit into the work that is left.
+const FEWEST_RUNS: f64 = 12.0;
+/// A run is measured exactly if it ends within this factor of the best value, as the grid is rough.
+const PROMISING: f64 = 1.002;
+/// The work of a whole run, in comparisons of each member with each cluster.
+const LENGTH: f64 = 100.0;
+/// The runs after which they have become twice as long.
+const DOUBLING: f64 = 12.0;
+/// The runs on a sample before all series are placed.
+const TRIALS: u32 = 2;
+/// With more clusters, comparing each member with all of them takes too long.
+pub const MOST_CLUSTERS: usize = 64;
+
+pub struct Annealer<'a, G> {
+    problem: &'a Problem<G>,
+    subset: Subset,
+    noise: Box<[f64; 1024]>,
+    random: Random,
+    run: Option<Run>,
+    runs: u32,
+    /// The members' best labels, and their value on the grid.
+    elite: (f64, Vec<u32>),
+    /// The best value that the elite knows of.
+    seen: f64,
+    /// Whether the subset has just taken in new members.
+    is_renewed: bool,
+}
+
+struct Run {
+    state: State,
+    /// The stages that it goes through, the one that it is in, and the work left for that.
+    first: u32,
+    stage: u32,
+    left: usize,
+    /// The work for each stage.
+    length: usize,
+    heat: f64,
+    /// The β over the clusters, as a share of that within them.
+    rivalry: f64,
+    /// The width that β refers to.
+    width: f64,
+    best: (f64, Vec<u32>),
+}
+
+/// The number at this share of the way from one to another, in equal ratios.
+fn between((from, to): (f64, f64), share: f64) -> f64 {
+    from * libm::pow(to / from, share)
+}
+
+impl Run {
+    fn climate<'s>(&self, subset: &'s Subset, objective: Objective, k: usize) -> Climate<'s> {
+        let beta = between(BETAS, f64::from(self.stage) / f64::from(STAGES - 1)) / self.width;
+        let heat = between(
+            (self.heat, LAST_HEAT),
+            f64::from(self.stage - self.first) / f64::from(STAGES - 1 - self.first),
+        );
+        // On each side, the members' shares of a soft maximum add up to 1 / β.
+        let clusters = if objective == Objective::Sum { k as f64 } else { 1.0 };
+        let temperature = heat * clusters * 2.0 / beta / subset.ids.len() as f64;
+        let (rows, outliers) = (&subset.rows, subset.outliers);
+        Climate {
+            view: subset.view(beta),
+            objective,
+            temperature,
+            gamma: self.rivalry * beta,
+            rows,
+            outliers,
+        }
+    }
+
+    fn note(&mut self, climate: Climate) {
+        let value = self.state.value(climate.objective);
+        if self.state.rows_out <= climate.outliers && value < self.best.0 {
+            self.best.0 = value;
+            self.best.1.clone_from(&self.state.labels);
+        }
+    }
+}
+
+impl<'a, G: Geometry> Annealer<'a, G> {
+    pub fn new(problem: &'a Problem<G>, best: &Best<G::Hull>) -> Self {
+        let mut random = Random::new(best.k as u64);
+        let gumbel = |_| -libm::log(-libm::log(random.fraction().max(1e-9)));
+        let noise = Box::new(std::array::from_fn(gumbel));
+        let (subset, elite) = (Subset::new(problem, best.value), (f64::INFINITY, Vec::new()));
+        Self {
+            problem,
+            subset,
+            noise,
+            random,
+            run: None,
+            runs: 0,
+            elite,
+            seen: f64::INFINITY,
+            is_renewed: false,
+        }
+    }
+
+    fn is_partial(&self) -> bool {
+        self.subset.ids.len() < self.problem.geometry.count()
+    }
+
+    fn start(&mut self, best: &Best<G::Hull>, meter: &mut Meter) -> Result<Run, Stop> {
+        let (k, objective, subset) = (best.k, self.problem.objective, &self.subset);
+        let comparisons = subset.ids.len() * (k + 1) * (22 + 7 * subset.grid.vectors());
+        if best.value < self.seen && (self.runs == 0 || !self.is_partial()) {
+            meter.spend(comparisons + best.plan.outlines().len() * subset.reading_cost())?;
+            self.elite = (
+                best.value / subset.grid.unit,
+                subset.labels_in(&self.problem.geometry, &best.plan, k),
+            );
+            self.seen = best.value;
+        }
+        let mut labels = self.elite.1.clone();
+        let kind = if self.runs == 0 { ANEW + ONE_MOVED } else { self.random.fraction() };
+        let (moved, first) = match kind {
+            _ if std::mem::take(&mut self.is_renewed) => (0, STAGES * 5 / 12),
+            _ if kind < ANEW => (k, 0),
+            _ if kind < ANEW + ONE_MOVED => (1, self.random.below(STAGES as usize / 4) as u32),
+            _ if self.runs == 0 => (0, 0),
+            _ => (0, self.random.below(STAGES as usize / 2) as u32),
+        };
+        if moved > 0 && k > 1 {
+            meter.spend(subset.relocate(&mut labels, k, moved, &mut self.random))?;
+        }
+        let whole = LENGTH * comparisons as f64 * (1.0 + f64::from(self.runs) / DOUBLING);
+        let length = whole.min(meter.left() as f64 / FEWEST_RUNS).max(4.0 * comparisons as f64)
+            as usize
+            / STAGES as usize;
+        let mut run = Run {
+            state: State::new(labels, k, &subset.rows),
+            first,
+            stage: first,
+            left: length,
+            length,
+            heat: between(HEATS, if self.runs == 0 { 0.5 } else { self.random.fraction() }),
+            rivalry: between(RIVALRIES, self.random.fraction()),
+            width: self.elite.0.clamp(1e-3, 1.0)
+                / if objective == Objective::Sum { 2.0 } else { 1.0 },
+            best: (f64::INFINITY, Vec::new()),
+        };
+        let climate = run.climate(subset, objective, k);
+        meter.spend(run.state.rebuild(climate) + run.state.set_price(climate))?;
+        self.runs += 1;
+        Ok(run)
+    }
+
+    /// Ends a run, and measures its best clustering exactly if that looks better than any before.
+    fn finish(
+        &mut self,
+        mut run: Run,
+        best: &mut Best<G::Hull>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let (problem, k) = (self.problem, best.k);
+        let climate = run.climate(&self.subset, problem.objective, k);
+        let work = run.state.balance(climate);
+        run.note(climate);
+
+        let is_promising = run.best.0 * self.subset.grid.unit < best.value * PROMISING
+            && run.best.0 != self.elite.0;
+        let (geometry, count) = (&problem.geometry, problem.geometry.count());
+        let labels: Vec<u32> = if !self.is_partial() {
+            if !is_promising {
+                return meter.spend(work);
+            }
+            run.best
+                .1
+                .iter()
+                .map(|&label| if label as usize == k { OUTSIDE } else { label })
+                .collect()
+        } else {
+            let is_better = run.best.0 < self.elite.0;
+            if is_better {
+                self.elite = run.best.clone();
+            }
+            if self.runs < TRIALS || self.runs > TRIALS && !(is_better && is_promising) {
+                return meter.spend(work);
+            }
+            // Halfway to the true width, the cost of a series also says how near to an edge it is.
+            run.stage = STAGES * 3 / 4;
+            let climate = run.climate(&self.subset, problem.objective, k);
+            meter.spend(count * (self.subset.reading_cost() + k * climate.look() / 2) / 2)?;
+            let mut state = State::new(self.elite.1.clone(), k, &self.subset.rows);
+            state.rebuild(climate);
+            let rated = self.subset.rate_all(geometry, &state, climate, meter)?;
+            let labels = self.subset.renew(problem, &rated);
+            self.elite = (
+                f64::INFINITY,
+                self.subset.ids.iter().map(|id| labels[id.index()].min(k as u32)).collect(),
+            );
+            self.is_renewed = true;
+            labels
+        };
+        let (is_better, building) = best.offer_labels(geometry, labels, meter);
+        if is_better && !self.is_partial() {
+            (self.elite, self.seen) = (run.best, best.value);
+        }
+        meter.spend(work + building)
+    }
+}
+
+impl<G: Geometry> Contender<G> for Annealer<'_, G> {
+    fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop> {
+        let end = meter.spent() + turn;
+        while meter.spent() < end && !best.is_proven() {
+            let mut run = match self.run.take() {
+                Some(run) => run,
+                None => self.start(best, meter)?,
+            };
+            if run.left == 0 && run.stage + 1 == STAGES {
+                self.finish(run, best, meter)?;
+                continue;
+            }
+            let mut work = 0;
+            if run.left == 0 {
+                (run.stage, run.left) = (run.stage + 1, run.length);
+                work +=
+                    run.state.rebuild(run.climate(&self.subset, self.problem.objective, best.k));
+            }
+            let climate = run.climate(&self.subset, self.problem.objective, best.k);
+            while run.left > 0 && work < 100_000 {
+                let sweep = run.state.sweep(climate, &self.noise, &mut self.random);
+                (run.left, work) = (run.left.saturating_sub(sweep), work + sweep);
+                run.note(climate);
+            }
+            self.run = Some(run);
+            meter.spend(work)?;
+        }
+        Ok(())
+    }
+}
