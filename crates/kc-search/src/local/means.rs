@@ -18,6 +18,8 @@ const CANDIDATES: usize = 3;
 const WORK: (u64, u64) = (50_000_000, 1_500_000_000);
 /// The centres that a site is still compared with once the pass is overdue.
 const HASTY: usize = 4;
+/// Up to this many centres are all compared with each site.
+const FLAT: usize = 256;
 
 impl<G: Geometry> Problem<G> {
     /// The mean of each of `count` clusters, from its members' ids.
@@ -51,6 +53,57 @@ impl<G: Geometry> Problem<G> {
     }
 }
 
+/// Finds a near centre among very many, by way of the two nearest of some leaders.
+struct Index<'a> {
+    centres: &'a Centres,
+    /// Each leader, and the centres that are nearest to it. There are none for a few centres.
+    leaders: Vec<(usize, Vec<usize>)>,
+}
+
+impl<'a> Index<'a> {
+    fn new(centres: &'a Centres) -> Self {
+        let points = centres.points();
+        let present =
+            (0..points.len()).filter(|&centre| points.len() > FLAT && !points[centre].is_empty());
+        let leaders = present
+            .clone()
+            .step_by(points.len().isqrt().div_ceil(2).max(1))
+            .map(|leader| (leader, Vec::new()))
+            .collect();
+        let mut index = Self { centres, leaders };
+        for centre in present {
+            let leader = index.nearest_leaders(&points[centre])[0].1;
+            index.leaders[leader].1.push(centre);
+        }
+        index
+    }
+
+    fn nearest_leaders(&self, point: &[f64]) -> [(f64, usize); 2] {
+        let mut two = [(f64::INFINITY, 0); 2];
+        for (place, leader) in self.leaders.iter().enumerate() {
+            let own = (self.centres.distance(leader.0, point), place);
+            two = if own.0 < two[0].0 {
+                [own, two[0]]
+            } else if own.0 < two[1].0 {
+                [two[0], own]
+            } else {
+                two
+            };
+        }
+        two
+    }
+
+    fn nearest(&self, point: &[f64]) -> (f64, usize) {
+        if self.leaders.is_empty() {
+            return self.centres.nearest(point);
+        }
+        let near =
+            self.nearest_leaders(point).into_iter().flat_map(|leader| &self.leaders[leader.1].1);
+        let distances = near.map(|&centre| (self.centres.distance(centre, point), centre));
+        distances.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, 0))
+    }
+}
+
 /// For each cluster and coordinate, the weighted sum and the weight.
 struct Sums(Vec<Vec<(f64, f64)>>);
 
@@ -81,14 +134,15 @@ pub fn k_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -
     let geometry = &problem.geometry;
     let point = |id: Id| geometry.point(geometry.site(id), &mut Vec::new()).to_vec();
     let work = (meter.budget() / 4).clamp(WORK.0, WORK.1);
-    let affordable = (work as usize / 8 / problem.nearest_cost(k)).max(k + k / 2 + 100);
+    let each = problem.nearest_cost(if k > FLAT { 5 * k.isqrt() } else { k });
+    let affordable = (work as usize / 8 / each).max(k + k / 2 + 100);
     let points: Vec<Vec<f64>> =
         problem.sample((SAMPLE + SAMPLE_EACH * k).min(affordable)).map(point).collect();
     // A sample can hold more than its share of the strays.
     let expected = (problem.outliers * points.len()) as f64 / geometry.indices().len() as f64;
     let spare = if points.len() < geometry.count() { 3.0 * expected.sqrt() } else { 0.0 };
     let kept = points.len().saturating_sub((expected + spare).ceil() as usize).max(1);
-    let step = points.len() * problem.nearest_cost(k);
+    let step = points.len() * each;
     let starts =
         (STARTS_TIMES_K / k).min(work as usize / (ITERATIONS * step)).clamp(1, MOST_STARTS);
     let run = |seed: usize| {
@@ -101,22 +155,20 @@ pub fn k_means<G: Geometry>(problem: &Problem<G>, k: usize, meter: &mut Meter) -
         (0..starts).into_par_iter().map(run).unzip();
     let centres = runs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
 
-    let (watch, few) = (
-        meter.watch(problem.nearest_cost(k)),
-        Centres::new(centres.points().iter().take(HASTY).cloned().collect()),
-    );
+    let index = Index::new(&centres);
+    let (watch, few) =
+        (meter.watch(each), Centres::new(centres.points().iter().take(HASTY).cloned().collect()));
     let nearest = |scratch: &mut Vec<f64>, id: usize| {
-        let centres = if watch.is_overdue(id) { &few } else { &centres };
+        let point = geometry.point(geometry.site(Id::new(id)), scratch);
         let (distance, cluster) =
-            centres.nearest(geometry.point(geometry.site(Id::new(id)), scratch));
+            if watch.is_overdue(id) { few.nearest(point) } else { index.nearest(point) };
         (distance, cluster as u32)
     };
     let (distances, mut labels): (Vec<f64>, Vec<u32>) =
         (0..geometry.count()).into_par_iter().map_init(Vec::new, nearest).unzip();
     farthest(problem, &distances).iter().for_each(|id| labels[id.index()] = OUTSIDE);
     // The labels are complete, so a stop is left for the caller's next step to find.
-    let _ = meter
-        .spend(spent.iter().sum::<u64>() as usize + geometry.count() * problem.nearest_cost(k));
+    let _ = meter.spend(spent.iter().sum::<u64>() as usize + geometry.count() * each);
     labels
 }
 
@@ -148,8 +200,9 @@ fn lloyd(
         if !meter.affords(step) {
             break;
         }
+        let index = Index::new(&centres);
         let (distances, labels): (Vec<f64>, Vec<usize>) =
-            points.iter().map(|p| centres.nearest(p)).unzip();
+            points.iter().map(|p| index.nearest(p)).unzip();
         let (total, cap) = trimmed(&distances, kept);
         if total >= cost {
             break;
@@ -177,7 +230,8 @@ fn seeds(
     let mut seeds = Vec::new();
     // Small enough to sum, and above any squared difference of positions.
     let mut distances = vec![1e280; points.len()];
-    while seeds.is_empty() || seeds.len() < k && meter.affords(CANDIDATES * points.len() * cost) {
+    let (draw, most) = (CANDIDATES * points.len() * cost, meter.budget() / 2);
+    while seeds.is_empty() || seeds.len() < k && meter.affords(draw) && meter.spent() <= most {
         let cap = trimmed(&distances, kept).1;
         let total: f64 = distances.iter().map(|distance| distance.min(cap)).sum();
         let candidate = |_| {
@@ -199,10 +253,17 @@ fn seeds(
         seeds.push(seed.clone());
         distances = nearer;
     }
-    // Without the work to choose them, the points that are farthest now must do.
-    let mut rest: Vec<usize> = (0..points.len()).filter(|&point| distances[point] > 0.0).collect();
-    rest.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
-    seeds.extend(rest.iter().take(k - seeds.len()).map(|&point| points[point].clone()));
+    // Without the work to weigh each, the rest are drawn together, by their distances now.
+    let mut lot = |point: usize| (distances[point] * random.fraction(), point);
+    let mut rest: Vec<(f64, usize)> =
+        (0..points.len()).filter(|_| seeds.len() < k).map(&mut lot).collect();
+    rest.sort_by(|a, b| b.0.total_cmp(&a.0));
+    seeds.extend(
+        rest.iter()
+            .filter(|lot| lot.0 > 0.0)
+            .take(k - seeds.len())
+            .map(|lot| points[lot.1].clone()),
+    );
     Centres::new(seeds)
 }
 

@@ -5,8 +5,10 @@ use crate::{Best, Contender, Geometry, Meter, Plan, Problem, Stop};
 
 /// The work that the objective's own search has to itself. Easy questions end within it.
 const HEAD_START: u64 = 10_000_000;
-/// The annealer's share of the work while it holds the best value, and while it does not.
-const SHARES: (f64, f64) = (0.85, 0.6);
+/// The annealer's share of the work: usually; when it sees only a subset; and while the other search
+/// has gained something within its last `STREAK` units.
+const SHARES: [f64; 3] = [0.85, 0.5, 0.3];
+const STREAK: u64 = 30_000_000;
 
 pub struct Team<'a, G, C> {
     problem: &'a Problem<G>,
@@ -14,18 +16,18 @@ pub struct Team<'a, G, C> {
     annealer: Option<Annealer<'a, G>>,
     /// The work that the annealer is owed.
     credit: f64,
-    is_annealer_ahead: bool,
+    /// What is left of the other search's streak.
+    streak: u64,
 }
 
 impl<'a, G: Geometry, C> Team<'a, G, C> {
     pub fn new(problem: &'a Problem<G>, own: C) -> Self {
-        Self {
-            problem,
-            own,
-            annealer: None,
-            credit: -(HEAD_START as f64),
-            is_annealer_ahead: false,
-        }
+        Self { problem, own, annealer: None, credit: -(HEAD_START as f64), streak: 0 }
+    }
+
+    /// Whether the annealer has had a fair chance, if it takes part.
+    pub fn is_warm(&self) -> bool {
+        self.annealer.as_ref().is_none_or(Annealer::is_warm)
     }
 }
 
@@ -43,17 +45,16 @@ impl<G: Geometry, C: Contender<G>> Contender<G> for Team<'_, G, C> {
                 .run(best, turn, meter),
             false => self.own.run(best, turn, meter),
         };
-        if best.value < value {
-            if is_annealing {
-                self.own.resume(best);
-            }
-            // Polishing what the annealer found does not put the other search ahead.
-            self.is_annealer_ahead =
-                is_annealing || self.is_annealer_ahead && best.value > 0.997 * value;
+        let spent = meter.spent() - before;
+        match (is_annealing, best.value < value * (1.0 - 1e-4)) {
+            (true, _) if best.value < value => self.own.resume(best),
+            (true, _) => {}
+            (false, true) if self.annealer.is_some() => self.streak = STREAK,
+            (false, _) => self.streak = self.streak.saturating_sub(spent),
         }
-        let share = if self.is_annealer_ahead { SHARES.0 } else { SHARES.1 };
-        self.credit +=
-            (meter.spent() - before) as f64 * (share - f64::from(u8::from(is_annealing)));
+        let is_partial = self.annealer.as_ref().is_some_and(Annealer::is_partial);
+        let share = SHARES[if self.streak > 0 { 2 } else { usize::from(is_partial) }];
+        self.credit += spent as f64 * (share - f64::from(u8::from(is_annealing)));
         state
     }
 

@@ -29,8 +29,8 @@ const DRAWN_ONE_IN: usize = 20;
 /// so far, or its part of `FIRST_ROUND`.
 const PATIENCE: (f64, f64) = (6.0, 0.3);
 const FIRST_ROUND: u64 = 50_000_000;
-/// The least that an attempt may cost.
-const LEAST_PATIENCE: u64 = 200_000;
+/// With many hands it may cost this much, if there is the work for one round of that.
+const FIRST_PATIENCE: u64 = 1_500_000;
 /// Each limit is chosen so that its round should cost this many times the last.
 const GROWTH: f64 = 1.5;
 /// The least and the greatest step, as a share of the bound.
@@ -138,8 +138,8 @@ impl<'a, G: Geometry> Dealer<'a, G> {
             .collect();
         let mut is_held = vec![false; deck.len()];
         hands.iter().flat_map(|hand| &hand.cards).for_each(|&card| is_held[card as usize] = true);
-        let least_patience =
-            (FIRST_ROUND.min(meter.left() / 20) / credits as u64).max(LEAST_PATIENCE);
+        let least_patience = (FIRST_ROUND.min(meter.left() / 20) / credits as u64)
+            .max(FIRST_PATIENCE.min(meter.left() / 2 / credits as u64));
         let mut dealer = Self {
             problem,
             k: best.k,
@@ -167,7 +167,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
     /// A limit at which the first round should be cheap.
     fn opening(&self, value: f64, meter: &mut Meter) -> Result<f64, Stop> {
         let (mut low, mut high) = (0.0, value);
-        let allowed = (self.patience / 2).min(meter.left() / 4 / self.hands.len() as u64);
+        let allowed = self.patience / 3;
         for _ in 0..HALVINGS {
             let (limit, mut are_refuted) = (f64::midpoint(low, high), true);
             for hand in self.hands.iter().step_by(self.hands.len().div_ceil(PILOTS)) {
@@ -195,7 +195,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
     /// Whether a first round could end within this much work.
     pub fn is_worthwhile(problem: &Problem<G>, k: usize, work: u64) -> bool {
         let least = (problem.outliers + 1).saturating_mul(k + 1);
-        problem.outliers > 0 && problem.outliers < CARDS.1 / 2 && least as u64 <= work / 10_000
+        problem.outliers > 0 && problem.outliers < CARDS.1 / 2 && least as u64 <= work / 20_000
     }
 
     pub fn proven(&self) -> f64 {
@@ -278,7 +278,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
                 // Every proof holds at a lower limit too.
                 self.step = (self.step / 2.0).max(STEPS.0);
                 self.limit = self.limit.min(self.proven.max(self.limit / 2.0) * (1.0 + self.step));
-                self.patience = self.patience.saturating_mul(2);
+                self.patience = self.patience.saturating_mul(2).max(1000);
                 self.hands.push(Hand::default());
             }
         };

@@ -100,7 +100,7 @@ fn take_turns<G: Geometry, C: Contender<G>>(
         if best.value < news.1 * (1.0 - NEWS.0) || best.bound > news.2 * (1.0 + NEWS.1) {
             news = (spent, best.value, best.bound);
         }
-        let is_stale = spent > 2 * news.0 && spent > meter.budget() / 2;
+        let is_stale = spent > 2 * news.0 && spent > meter.budget() && improver.is_warm();
         if meter.is_thrifty()
             && goal.is_none()
             && is_stale

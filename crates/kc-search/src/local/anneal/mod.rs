@@ -124,7 +124,12 @@ impl<'a, G: Geometry> Annealer<'a, G> {
         }
     }
 
-    fn is_partial(&self) -> bool {
+    /// Whether it has tried enough starts to tell what it can reach.
+    pub fn is_warm(&self) -> bool {
+        f64::from(self.runs) >= FEWEST_RUNS
+    }
+
+    pub fn is_partial(&self) -> bool {
         self.subset.ids.len() < self.problem.geometry.count()
     }
 
