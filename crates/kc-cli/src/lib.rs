@@ -17,7 +17,8 @@ use clap::Parser;
 ///
 /// It takes over Ctrl-C, and may end the process on one.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = match args::Cli::try_parse_from(arguments) {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let cli = match args::Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(message) => {
             let _ = message.print();
@@ -29,8 +30,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) {
             return 0;
         }
-        let _ =
-            writeln!(io::stderr(), "error: {}", output::escape::terminal(&format!("{error:#}")));
+        let offers = error.downcast_ref().map_or(&[][..], kc_table::Error::offers);
+        let (message, offers) =
+            (format!("{error:#}"), output::offers::commands(offers, &arguments));
+        let _ = write!(io::stderr(), "error: {}\n{offers}", output::escape::terminal(&message));
         2
     });
     if interrupt::was_requested() { interrupt::STATUS } else { status }

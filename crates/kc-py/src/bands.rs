@@ -59,6 +59,11 @@ impl Bands {
             .collect()
     }
 
+    /// The same on a clock that starts so much later.
+    fn seen_from(&self, start: f64) -> Self {
+        Self { window: (self.window.0 - start, self.window.1 - start), ..self.clone() }
+    }
+
     /// By cluster, polyline, variable and time.
     fn sample<'py>(&self, py: Python<'py>, times: Vec<f64>) -> Array<'py, f64> {
         let (from, to) = self.window;

@@ -2,6 +2,7 @@
 #![cfg(feature = "python")]
 
 mod bands;
+mod frames;
 mod series;
 mod solve;
 mod worker;
@@ -15,7 +16,10 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::{bands::Bands, series::Grid, series::Series, solve::solve, worker::SeriesError};
+    use crate::{
+        bands::Bands, frames::TableError, frames::read, series::Grid, series::Series, solve::solve,
+        worker::SeriesError,
+    };
 
     /// Runs the `kc` command, and returns its exit status.
     #[pyfunction]

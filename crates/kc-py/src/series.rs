@@ -37,7 +37,7 @@ impl Grid {
     ) -> PyResult<Series> {
         let values = std::mem::take(&mut self.0);
         run(py, threads, move |_| Measurements::from_grid(&times, variables, values))
-            .map(|all| Series(Some(all)))
+            .map(Series::from)
     }
 }
 
@@ -47,22 +47,9 @@ pub struct Series(Option<Measurements>);
 
 #[pymethods]
 impl Series {
-    /// From the rows of a long table.
-    #[new]
-    fn new(
-        py: Python,
-        count: usize,
-        table: Table,
-        variables: usize,
-        threads: usize,
-    ) -> PyResult<Self> {
-        let (series, times, values) = (
-            table.0.as_slice()?.to_vec(),
-            table.1.as_slice()?.to_vec(),
-            table.2.as_slice()?.to_vec(),
-        );
-        run(py, threads, move |_| Measurements::from_table(count, series, times, variables, values))
-            .map(|all| Self(Some(all)))
+    #[getter]
+    fn window(&self) -> Option<(f64, f64)> {
+        self.0.as_ref().map(Measurements::window)
     }
 
     /// The rows with too few times, each with the least and the greatest support of a variable.
@@ -82,9 +69,11 @@ impl Series {
     }
 }
 
-/// Each row's series, time and values.
-type Table<'py> =
-    (PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, f64>, PyReadonlyArray1<'py, f64>);
+impl From<Measurements> for Series {
+    fn from(all: Measurements) -> Self {
+        Self(Some(all))
+    }
+}
 
 impl Series {
     pub fn take(&mut self) -> PyResult<Measurements> {

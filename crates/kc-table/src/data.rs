@@ -9,9 +9,9 @@ use serde::Serialize;
 
 use super::cell::time::Window;
 use super::layout::evidence;
-use super::series::{Content, Reading};
-use crate::Options;
+use super::series::{Content, Reading, Sources};
 use crate::text::{counted, number, shorten};
+use crate::{Options, Period};
 
 /// The series of a table, and all that it said besides.
 #[derive(Debug)]
@@ -33,6 +33,14 @@ pub enum Series {
 }
 
 impl Series {
+    /// The number of series.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Lines(lines, _) => lines.len(),
+            Self::Curves(curves) => curves.series_count(),
+        }
+    }
+
     /// The curves, or each line as two measurements at the times 0 and 1.
     ///
     /// # Errors
@@ -80,6 +88,10 @@ pub struct About {
     pub summary: String,
     /// What was assumed or not used. Show these to the user.
     pub notes: Vec<String>,
+    /// The periods that the series were cut into.
+    pub period: Option<Period>,
+    #[doc(hidden)]
+    pub sources: Sources,
 }
 
 impl About {
@@ -102,6 +114,7 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
         is_table,
         ids,
         lines,
+        sources,
         k,
         window,
         time_name,
@@ -116,6 +129,8 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
         time_name,
         variables,
         scale: options.scale,
+        period: options.period,
+        sources,
         notes,
         skipped,
         ..About::default()
@@ -156,6 +171,7 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
                 });
                 evidence::refuse_codes(range, values, |row| places.of(row), options)?;
             }
+            about.notes.extend(wrapped(&all, &about.variables, &places));
             skip_short(&mut all, &mut places, options, &mut about)?;
             model_of(all, options, &places, &mut about)?
         }
@@ -172,8 +188,32 @@ pub(super) fn prepare(name: &str, reading: Reading, options: &Options) -> Result
         }
     };
     about.summary = format!("{name}: {summary}; {count} from {from} to {to}");
-    about.ids = places.ids;
+    (about.ids, about.sources.lines) = (places.ids, places.lines);
     Ok(Data { series: prepared, about })
+}
+
+/// A note if a longitude jumps across ±180, which the plane takes for a journey round the world.
+fn wrapped(all: &Measurements, variables: &[String], places: &Places) -> Option<String> {
+    let is_longitude = |head: &str| {
+        let words = head.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
+        words.into_iter().any(|word| ["lon", "long", "lng", "longitude"].contains(&word.as_str()))
+    };
+    let variable = variables.iter().position(|head| is_longitude(head))?;
+    let jumps = |&row: &usize| {
+        let points = all
+            .series(row)
+            .into_iter()
+            .flat_map(|curve| curve.raw_points(variable).zip(curve.raw_points(variable).skip(1)));
+        points
+            .into_iter()
+            .any(|(a, b)| a.1.abs().max(b.1.abs()) <= 360.0 && (a.1 - b.1).abs() > 180.0)
+    };
+    let id = (0..all.series_count()).filter(jumps).map(|row| places.id(row)).min()?;
+    Some(format!(
+        "{} jumps by over 180, as in \"{}\", and positions do not wrap; add 360 on one side of the jump",
+        variables[variable],
+        shorten(&id, 60)
+    ))
 }
 
 /// Sets aside the series that have too few times to be a line or a curve.
@@ -208,6 +248,7 @@ fn skip_short(
         };
         ensure!(!options.strict, "{} has {reason}; drop --strict to skip it", places.of(row));
         about.skipped.push(Skipped { id: places.id(row), reason: reason.into() });
+        about.sources.skipped.push(places.lines.get(row).copied().unwrap_or(row as u32));
         *is_kept = false;
     }
     if is_kept.contains(&false) {

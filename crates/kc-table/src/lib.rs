@@ -16,6 +16,7 @@ mod instance;
 mod layout;
 mod options;
 mod route;
+#[doc(hidden)]
 mod series;
 #[doc(hidden)]
 mod source;
@@ -28,8 +29,9 @@ use std::path::Path;
 
 pub use cell::time::Window;
 pub use data::{About, Data, Series, Skipped};
-pub use error::Error;
-pub use options::{DateOrder, Decimal, Encoding, Layout, Options};
+pub use error::{Error, Offer};
+pub use options::{DateOrder, Decimal, Encoding, Layout, Options, Period, Rows};
+pub use source::{Column, Frame, Ticks};
 
 /// Reads the series of a file, or of standard input if the path is `-`.
 ///
@@ -37,7 +39,7 @@ pub use options::{DateOrder, Decimal, Encoding, Layout, Options};
 ///
 /// If the file cannot be read, has a fault, or has several readings that the options leave open.
 pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Data, Error> {
-    Ok(route::file(path.as_ref(), options)?)
+    route::file(path.as_ref(), options)
 }
 
 /// The same for the contents of a file. Messages call it `name`.
@@ -46,7 +48,17 @@ pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Data, Error> {
 ///
 /// As for [`read`].
 pub fn read_bytes(name: &str, bytes: Vec<u8>, options: &Options) -> Result<Data, Error> {
-    Ok(route::bytes(source::Source { name: name.into(), bytes }, options, true)?)
+    route::bytes(source::Source { name: name.into(), bytes }, options, true)
+}
+
+/// The same for typed columns. They are read as a text table of the same cells would be, whose first
+/// line is the heads.
+///
+/// # Errors
+///
+/// As for [`read`].
+pub fn read_frame(name: &str, frame: Frame, options: &Options) -> Result<Data, Error> {
+    route::frame(name, frame, options, true)
 }
 
 /// What only the other crates of this project need. It is not part of the stable API.
@@ -56,8 +68,11 @@ pub mod internal {
     pub use crate::cell::times_among;
     pub use crate::instance::{point, ron_options};
     pub use crate::layout::{Body, columns};
+    pub use crate::series::Sources;
     pub use crate::source::{
         Sense, Source, Table, composed, decode, is_standard, is_workbook, limits, table,
     };
-    pub use crate::text::{counted, digits, is_reserved, needs_guard, number, shorten, unguarded};
+    pub use crate::text::{
+        counted, digits, is_reserved, needs_guard, number, quoted, shorten, unguarded,
+    };
 }

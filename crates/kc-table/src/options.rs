@@ -43,6 +43,12 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
+    /// The only lines of the file or rows of the sheet that are read, counted from 1.
+    pub rows: Option<Rows>,
+    /// Conditions that a row must all meet, as `COLUMN=A,B` or `COLUMN!=A,B`.
+    pub filters: Vec<String>,
+    /// Cuts each series into one for each period, with time counted from the period's start.
+    pub period: Option<Period>,
     /// Whether the series stay curves. Otherwise a line is fitted to each.
     pub curves: bool,
     /// A change of each series' values.
@@ -85,6 +91,9 @@ impl Options {
             "date_order" => self.date_order = Some(text.parse()?),
             "encoding" => self.encoding = Some(text.parse()?),
             "sheet" => self.sheet = own,
+            "rows" => self.rows = Some(text.parse()?),
+            "where" => self.filters.push(text.into()),
+            "period" => self.period = Some(text.parse()?),
             "curves" => self.curves = true,
             "scale" => {
                 let scale = Scale::from_name(text);
@@ -104,7 +113,7 @@ impl Options {
     }
 
     /// The options for tables alone, likewise.
-    pub(crate) fn for_tables(&self) -> [(&'static str, bool); 7] {
+    pub(crate) fn for_tables(&self) -> [(&'static str, bool); 10] {
         [
             ("--layout", self.layout.is_some()),
             ("--id", self.id.is_some()),
@@ -113,7 +122,19 @@ impl Options {
             ("--times", self.times.is_some()),
             ("--no-header", self.no_header),
             ("--missing", !self.missing.is_empty()),
+            ("--rows", self.rows.is_some()),
+            ("--where", !self.filters.is_empty()),
+            ("--period", self.period.is_some() && !self.has_saved_window),
         ]
+    }
+
+    /// Whether the user has said what the columns are.
+    pub(crate) fn has_layout(&self) -> bool {
+        self.layout.is_some()
+            || self.times.is_some()
+            || self.time.is_some()
+            || self.value.is_some()
+            || self.no_header
     }
 
     /// The length of a saved window of plain numbers.
@@ -214,5 +235,74 @@ impl FromStr for Encoding {
             .iter()
             .find_map(|name| encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()));
         Ok(Self(found.ok_or_else(|| anyhow!("it must be a name such as utf-8, utf-16le, windows-1252, iso-8859-2, shift_jis or gbk"))?))
+    }
+}
+
+/// Some lines of a file. Parse them from `A..B`, where either end may be open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rows(usize, usize);
+
+impl Rows {
+    pub(crate) fn holds(self, line: usize) -> bool {
+        (self.0..=self.1).contains(&line)
+    }
+}
+
+impl FromStr for Rows {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let end = |text: &str, open: usize| {
+            if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() }
+        };
+        let rows = text
+            .split_once("..")
+            .and_then(|(first, last)| Some(Self(end(first, 1)?, end(last, usize::MAX)?)));
+        let fault =
+            || anyhow!("the rows must be a range such as 2..50, 2.. or ..50, counted from 1");
+        Ok(rows.filter(|rows| 0 < rows.0 && rows.0 <= rows.1).ok_or_else(fault)?)
+    }
+}
+
+/// The stretches of time into which long series are cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Period {
+    /// From midnight, by the clock as it is written.
+    Day,
+    /// From Monday.
+    Week,
+    /// From the first of the month.
+    Month,
+    /// From 1 January. Equal dates are equal times, whether or not it is a leap year.
+    Year,
+    /// From each multiple of this length, in a numeric time.
+    Length(f64),
+}
+
+impl FromStr for Period {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let named = [Self::Day, Self::Week, Self::Month, Self::Year]
+            .into_iter()
+            .find(|own| own.to_string() == name);
+        let length =
+            name.parse().ok().filter(|x: &f64| *x > 0.0 && x.is_finite()).map(Self::Length);
+        Ok(named.or(length).ok_or_else(|| {
+            anyhow!("the period must be day, week, month, year or a positive number")
+        })?)
+    }
+}
+
+impl std::fmt::Display for Period {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Day => f.write_str("day"),
+            Self::Week => f.write_str("week"),
+            Self::Month => f.write_str("month"),
+            Self::Year => f.write_str("year"),
+            Self::Length(length) => length.fmt(f),
+        }
     }
 }

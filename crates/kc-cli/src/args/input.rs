@@ -6,11 +6,11 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use kc_geom::Scale;
-use kc_table::{DateOrder, Decimal, Encoding, Layout, Options};
+use kc_table::{DateOrder, Decimal, Encoding, Layout, Options, Period, Rows};
 
 #[derive(Args, Clone)]
 pub struct Input {
-    /// A table as text or as a workbook, or a RON instance; - for standard input
+    /// A table as text, Parquet, JSON or a workbook, or a RON instance; - for standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub table: TableOptions,
@@ -62,6 +62,15 @@ pub struct TableOptions {
     /// Refuse, instead of skipping, a series with fewer than two times
     #[arg(long)]
     pub strict: bool,
+    /// Read only these lines of the file or rows of the sheet, with the header among them
+    #[arg(long, value_name = "A..B")]
+    pub rows: Option<Rows>,
+    /// Keep the rows with these values, or with != those without them
+    #[arg(long = "where", value_name = "COLUMN=A,B", allow_hyphen_values = true)]
+    pub filters: Vec<String>,
+    /// Cut each series into one for each day, week, month or year, or for each length of a numeric time
+    #[arg(long, value_name = "PERIOD")]
+    pub period: Option<Period>,
     /// The decimal mark, for numbers such as 1,234
     #[arg(long, value_name = "MARK", value_parser = marks())]
     pub decimal: Option<Decimal>,
@@ -85,6 +94,7 @@ impl Input {
         (all.from, all.to, all.duration, all.strict) = (own.from, own.to, own.duration, own.strict);
         (all.decimal, all.date_order) = (own.decimal, own.date_order);
         (all.encoding, all.sheet) = (own.encoding, own.sheet);
+        (all.rows, all.filters, all.period) = (own.rows, own.filters, own.period);
         (all.curves, all.scale) = (model.curves, model.scale);
         all
     }

@@ -126,10 +126,8 @@ fn read(input: &Input, result: &Saved) -> Result<Data> {
         "the window is that of the result, so --from and --to do not apply"
     );
     (options.from, options.to) = result.window.clone().map(|[from, to]| (from, to)).unzip();
+    options.period = result.period(options.period)?;
     (options.has_saved_window, options.has_rounded_window) = (true, !result.window_is_exact);
-    if options.value.is_some() || result.variables.is_empty() {
-        return Ok(kc_table::read(&input.file, &options)?);
-    }
     // A pipe can be read only once.
     let piped = (!input.file.is_file() || is_standard(&input.file))
         .then(|| Source::read(&input.file))
@@ -141,7 +139,15 @@ fn read(input: &Input, result: &Saved) -> Result<Data> {
     let mut named = options.clone();
     named.value = Some(result.variables.join(","));
     let is_long = |data: &Data| !data.about.variables.is_empty();
-    Ok(read(&named).ok().filter(is_long).map_or_else(|| read(&options), Ok)?)
+    let by_name = (options.value.is_none() && !result.variables.is_empty())
+        .then(|| read(&named).ok())
+        .flatten();
+    let outcome = by_name.filter(is_long).map_or_else(|| read(&options), Ok);
+    // New series may have been cut already.
+    let mut uncut = options.clone();
+    uncut.period = input.table.period;
+    Ok(outcome
+        .or_else(|error| if uncut == options { Err(error) } else { read(&uncut).or(Err(error)) })?)
 }
 
 /// Puts each variable where the result has its name. The others fill the places that are left.

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use kc_geom::{Error, Objective, Profile, Scale};
+use kc_table::Period;
 use kc_table::internal::point::Point;
 use kc_table::internal::{Source, decode, is_workbook, ron_options};
 use serde::Deserialize;
@@ -25,6 +26,7 @@ pub struct Saved {
     /// Without this, the window may be rounded, and centres run straight from knot to knot.
     #[serde(default)]
     pub window_is_exact: bool,
+    period: Option<String>,
     #[serde(default)]
     pub variables: Vec<String>,
     pub labels: Vec<i64>,
@@ -75,6 +77,16 @@ impl Saved {
             curves: self.model.as_deref() == Some("curves"),
             scale: self.scale.as_deref().and_then(Scale::from_name),
         }
+    }
+
+    /// The period that its series were cut into, which `given` may only repeat.
+    pub fn period(&self, given: Option<Period>) -> Result<Option<Period>> {
+        let own = self.period.as_deref().map(str::parse).transpose()?;
+        ensure!(
+            own.zip(given).is_none_or(|(own, given)| own == given),
+            "the result has another period; drop --period"
+        );
+        Ok(own.or(given))
     }
 
     fn validate(&self, name: &str) -> Result<()> {

@@ -4,6 +4,7 @@ pub mod console;
 pub mod escape;
 pub mod holes;
 pub mod instance;
+pub mod offers;
 pub mod outcome;
 pub mod plot;
 pub mod record;

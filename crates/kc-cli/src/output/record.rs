@@ -45,6 +45,8 @@ struct Record<'a> {
     k_stop: Option<&'static str>,
     window: [String; 2],
     window_is_exact: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    period: Option<String>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     variables: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -155,6 +157,7 @@ impl Serialize for Entry<'_> {
             k_stop: fewest.and_then(|fewest| fewest.stop).map(Stop::name),
             window: about.window.ends(),
             window_is_exact: true,
+            period: about.period.map(|period| period.to_string()),
             variables: &about.variables,
             fit: about.fit,
             skipped: &about.skipped,

@@ -1,14 +1,17 @@
 """One call from a frame or an array to a result."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
+import narwhals as nw
 import numpy as np
 
-from . import _data, _options
-from ._data import Data, Names
+from . import _frames, _options
+from ._data import Data
 from ._result import Result, solve
 
+Names = str | Sequence[str]
 _MOST_NAMED = 10
 
 
@@ -17,7 +20,7 @@ def cluster(
     n_clusters: int | None = None,
     *,
     id: Names | None = None,
-    time: str | None = None,
+    time: Names | None = None,
     value: Names | None = None,
     times: object = None,
     objective: str = "max",
@@ -28,26 +31,42 @@ def cluster(
     max_diameter: float | None = None,
     time_limit: float | None = None,
     n_jobs: int | None = None,
+    layout: str | None = None,
+    where: Names | dict[str, Any] | None = None,
+    rows: str | None = None,
+    period: str | float | None = None,
+    missing: object = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    duration: float | None = None,
 ) -> Result:
-    """Cluster the series of a long frame, a wide frame or an array.
+    """Cluster the series of a frame or an array.
 
     A series with fewer than two distinct times is skipped with a warning.
 
     Parameters
     ----------
     data : pandas or polars frame, or array
-        It is long, with a row for each measurement, if `time` or `value` is given or both are among
-        its columns. Otherwise it is read as `KineticClustering.fit` reads it.
+        A frame is read as the command reads the same table. If that leaves a question, the
+        `ValueError` lists the arguments that answer it.
     n_clusters : int
         The number of clusters, unless `max_diameter` is given.
     id : str or list of str, optional
-        The columns that name a series. For a long frame the default is "id".
-    time : str, optional
-        A long frame's column of numbers, dates or durations. The default is "time".
+        The columns that name a series.
+    time : str or list of str, optional
+        The column of numbers, dates or durations, or several that hold a part each.
     value : str or list of str, optional
-        A long frame's measurements, with one column for each variable. The default is "value".
-    times : array, optional
-        The times of a wide table's columns.
+        A long frame's measurements, with one column for each variable.
+    times : array or str, optional
+        The times of a wide table's numeric columns, or which columns are times, as "FIRST..LAST".
+    layout : {"long", "wide", "columns", "lines"}, optional
+        A row for each measurement, for each series, for each time, or for each straight line.
+    where : str, list of str or dict, optional
+        The rows to keep, as "COLUMN=A,B", "COLUMN!=A" or {"COLUMN": ["A", "B"]}.
+    period : {"day", "week", "month", "year"} or float, optional
+        Cut each series into one for each period.
+    rows, missing, decimal, date_order, duration : optional
+        As for the command, where the heads are the first row.
     objective, model, outliers, scale, method, max_diameter, time_limit, n_jobs
         As for `KineticClustering`.
 
@@ -69,22 +88,29 @@ def cluster(
     """
     if (n_clusters is None) == (max_diameter is None):
         raise TypeError("give either n_clusters or max_diameter")
-    frame, threads = _data.as_frame(data), _options.threads(n_jobs)
-    is_long = time is not None or value is not None
-    if frame is not None and (is_long or {"time", "value"} <= set(frame.columns)):
-        if times is not None:
-            raise TypeError("times is for a wide table; a long one has its times in a column")
-        columns = (
-            "id" if id is None else id,
-            "time" if time is None else time,
-            "value" if value is None else value,
+    reading = {
+        "layout": layout,
+        "id": id,
+        "time": time,
+        "value": value,
+        "times": times,
+        "where": where,
+        "rows": rows,
+        "period": period,
+        "missing": missing,
+        "decimal": decimal,
+        "date_order": date_order,
+        "duration": duration,
+    }
+    found = _frames.read(data, reading, model, _options.threads(n_jobs))
+    _skip_short(found)
+    if found.skipped:
+        names = ", ".join(map(repr, found.skipped[:_MOST_NAMED]))
+        warnings.warn(
+            f"skipped {len(found.skipped)} series with fewer than two distinct times: {names}"
+            + (", …" if len(found.skipped) > _MOST_NAMED else ""),
+            stacklevel=2,
         )
-        found = _data.long(frame, *columns, threads)
-    elif is_long:
-        raise TypeError("time and value name columns, so they need a frame and not an array")
-    else:
-        found = _data.wide(data, times, id, None, threads)
-    skipped = _skip_short(found)
     options = {
         "n_clusters": n_clusters,
         "objective": objective,
@@ -96,11 +122,11 @@ def cluster(
         "time_limit": time_limit,
         "n_jobs": n_jobs,
     }
-    return solve(found, _options.question(found.count, options), skipped)
+    return solve(found, _options.question(found.count, options))
 
 
-def _skip_short(data: Data) -> list[Any]:
-    """Drop the series with too few times, and return their ids."""
+def _skip_short(data: Data) -> None:
+    """Drop the series of an array that have too few times."""
     short = data.series.short()
     for row, least, most in short:
         if (least, most) == (0, 2):
@@ -110,15 +136,10 @@ def _skip_short(data: Data) -> list[Any]:
     rows = [row for row, _, _ in short]
     if len(rows) == data.count:
         raise ValueError("no series has measurements at two distinct times")
-    if not rows:
-        return []
-    names = ", ".join(map(data.name, rows[:_MOST_NAMED])) + (
-        ", …" if len(rows) > _MOST_NAMED else ""
-    )
-    warnings.warn(
-        f"skipped {len(rows)} series with fewer than two distinct times: {names}", stacklevel=3
-    )
-    ids = np.arange(data.count) if data.ids is None else data.ids
-    data.series.skip(rows)
-    data.ids, data.count = np.delete(ids, rows), data.count - len(rows)
-    return list(ids[rows].tolist())
+    if rows:
+        ids, kept = np.arange(data.count), np.delete(np.arange(data.count), rows)
+        ids = ids if data.ids is None else data.ids
+        data.series.skip(rows)
+        data.ids, data.count, data.skipped = ids[kept], len(kept), ids[rows].tolist()
+        if data.keys is not None:
+            data.keys = nw.maybe_reset_index(nw.from_native(data.keys)[kept]).to_native()

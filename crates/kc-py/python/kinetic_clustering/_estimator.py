@@ -1,5 +1,7 @@
 """The scikit-learn estimator."""
 
+import copy
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,10 +14,12 @@ from sklearn.base import (
 )
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _data, _options
+from . import _data, _frames, _options
+from ._columns import Table
 from ._data import Data
+from ._native import Bands
 from ._result import solve
-from ._times import Clock, Floats
+from ._times import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +54,8 @@ class KineticClustering(
         The seconds for the search, in place of the fixed budget of "auto".
     n_jobs : int or None, default=None
         The most threads. None and -1 use every core.
+    layout : {"wide"} or None, default=None
+        "wide" says that each row of a frame is a series, whatever its heads are.
 
     Attributes
     ----------
@@ -81,6 +87,10 @@ class KineticClustering(
     ([0], 1.0)
     """
 
+    # For pickles that lack them.
+    layout: str | None = None
+    _was_read = False
+
     def __init__(
         self,
         n_clusters: int = 4,
@@ -93,6 +103,7 @@ class KineticClustering(
         max_diameter: float | None = None,
         time_limit: float | None = None,
         n_jobs: int | None = None,
+        layout: str | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.objective = objective
@@ -103,6 +114,7 @@ class KineticClustering(
         self.max_diameter = max_diameter
         self.time_limit = time_limit
         self.n_jobs = n_jobs
+        self.layout = layout
 
     def fit(self, X: Any, y: object = None, times: object = None) -> "KineticClustering":
         """Cluster the rows of X.
@@ -110,16 +122,18 @@ class KineticClustering(
         Parameters
         ----------
         X : array of shape (series, times) or (series, times, variables), or wide frame
-            NaN is a gap. A frame's leading columns of text are ids.
+            NaN is a gap. A frame is read as by `cluster`, but must have a row for each series.
         y : ignored
         times : array of numbers, dates or durations, optional
             The times of the columns. The default is a frame's heads if those are times, and
             otherwise equal steps.
         """
-        data = _data.wide(X, times, None, None, _options.threads(self.n_jobs))
+        data = self._rows(X, times)
         question = _options.question(data.count, self.get_params())
-        self.result_ = result = solve(data, question, [])
-        validate_data(self, X, skip_check_array=True)
+        validate_data(copy.copy(self), _features(X), skip_check_array=True)
+        self.result_ = result = solve(data, question)
+        validate_data(self, _features(X), skip_check_array=True)
+        self._was_read = True
         self.labels_, self.witness_, self.diameters_ = (
             result.labels,
             result.witness,
@@ -143,15 +157,15 @@ class KineticClustering(
 
         X has the columns of the data that were fitted, unless `times` gives its own.
         """
-        data = self._read(X, times)
+        data, bands = self._read(X, times)
         with _data.naming(data.name):
-            return self.result_._picture.bands.assign(data.series, _options.threads(self.n_jobs))
+            return bands.assign(data.series, _options.threads(self.n_jobs))
 
     def transform(self, X: Any, times: object = None) -> Floats:
         """Return how much each series would widen each cluster: 0 inside its band."""
-        data = self._read(X, times)
+        data, bands = self._read(X, times)
         with _data.naming(data.name):
-            excesses = self.result_._picture.bands.excesses(
+            excesses = bands.excesses(
                 data.series, _options.threads(self.n_jobs)
             )
         return excesses.reshape(data.count, -1)
@@ -161,25 +175,61 @@ class KineticClustering(
         check_is_fitted(self)
         return self.result_.plot(ax)
 
-    def _read(self, X: Any, times: object) -> Data:
+    def _rows(self, X: Any, times: object) -> Data:
+        reading = {"layout": self.layout, "times": times, "missing": "none"}
+        data = _frames.read(X, reading, self.model, _options.threads(self.n_jobs), by_rows=True)
+        for name in data.skipped:
+            raise ValueError(f"the series {name!r} has fewer than two measurements at distinct times")
+        if data.times is None:
+            data.times = np.array(data.series.window)
+        return data
+
+    def _read(self, X: Any, times: object) -> tuple[Data, Bands]:
+        """Return new series, and the bands on their clock."""
         check_is_fitted(self)
-        picture, threads = self.result_._picture, _options.threads(self.n_jobs)
-        clock = picture.clock
-        if times is None:
-            is_frame = _data.as_frame(X) is not None
-            if is_frame or np.asarray(X).ndim >= 2:
-                validate_data(self, X, skip_check_array=True, reset=False)
-            if not (is_frame and self._has_timed_heads):
-                times, clock = self._offsets, Clock("numbers", 0)
-        data = _data.wide(X, times, None, clock, threads)
+        picture, table = self.result_._picture, Table.of(X)
+        if times is None and (table is not None or np.asarray(X).ndim >= 2):
+            validate_data(self, _features(X), skip_check_array=True, reset=False)
+        # Releases may differ in how they read the same heads.
+        has_own = self._has_timed_heads and (self._was_read or _has_typed_times(table))
+        if times is not None or (table is not None and has_own):
+            data = self._rows(X, times)
+            bands = picture.bands.seen_from(data.clock.since(picture.clock))
+            start, end = bands.window
+            first, last = (min(data.times), max(data.times)) if data.times is not None else (start, end)
+            share = (min(end, last) - max(start, first)) / (end - start)
+            if 0 < share < 1 - 1e-9:
+                warnings.warn(
+                    f"these times cover only {share:.0%} of those that were clustered, and the "
+                    "series are compared on that part",
+                    stacklevel=3,
+                )
+        else:
+            threads = _options.threads(self.n_jobs)
+            if table is None:
+                data = _data.of_array(X, self._offsets, threads)
+            else:
+                data = _frames.at_times(table, self._offsets, None, threads, last=True)
+            bands = picture.bands.seen_from(data.clock.origin)
         if len(data.variables) != len(picture.variables):
             raise ValueError(
                 f"X has {len(data.variables)} variables, but {len(picture.variables)} were fitted"
             )
-        return data
+        return data, bands
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         tags.input_tags.three_d_array = True
         return tags
+
+
+def _features(X: Any) -> Any:
+    """Return X, or its shape alone if scikit-learn would refuse its mixed heads."""
+    table = Table.of(X)
+    is_mixed = table is not None and len({isinstance(head, str) for head in table.heads}) > 1
+    return np.empty((1, len(table.heads))) if table is not None and is_mixed else X
+
+
+def _has_typed_times(table: Table | None) -> bool:
+    return table is not None and not isinstance(table.heads[-1], str | int | float | np.number)

@@ -29,9 +29,9 @@ class Picture:
         """Return the times as an axis shows them."""
         start, end = self.bands.window
         offsets = start + shares * (end - start)
-        return (
-            self.clock.show(offsets) if self.clock.kind == "dates" else offsets + self.clock.origin
-        )
+        if self.clock.kind == "dates":
+            return self.clock.show(offsets)
+        return offsets + self.clock.fraction + self.clock.origin
 
 
 def draw(

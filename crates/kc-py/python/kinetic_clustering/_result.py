@@ -49,6 +49,8 @@ class Result:
         The members' mean, least and greatest position; NaN where none is present.
     skipped : list
         The ids of the series that had too few measurements.
+    notes : tuple of str
+        How a frame was read, and what was assumed or not used.
 
     Examples
     --------
@@ -78,12 +80,21 @@ class Result:
     _picture: _plot.Picture
     _id_names: list[str]
     _backend: Any = field(default=None)
+    _keys: Any = None
+    notes: tuple[str, ...] = ()
 
     def to_frame(self) -> Any:
         """Return the ids and a column `cluster`, as a frame of the kind that was clustered.
 
-        For an array that is a pandas frame, or a polars frame if pandas is not installed.
+        For an array that is a pandas frame, or a polars frame if pandas is not installed. If
+        an id is called `cluster`, the labels are `cluster_label`.
         """
+        head = "cluster_label" if "cluster" in self._id_names else "cluster"
+        if self._keys is not None:
+            keys = nw.from_native(self._keys, eager_only=True)
+            keys = keys.rename(dict(zip(keys.columns, self._id_names, strict=True)))
+            labels = nw.new_series(head, self.labels, backend=self._backend)
+            return keys.with_columns(labels).to_native()
         backend: Any = self._backend or next(filter(find_spec, ["pandas", "polars"]), None)
         if backend is None:
             raise ImportError("to_frame needs pandas or polars")
@@ -95,7 +106,7 @@ class Result:
         columns: dict[str, Any] = dict(zip(self._id_names, parts, strict=True))
         if self.ids.dtype.kind in "Mm":
             columns = {self._id_names[0]: self.ids}
-        return nw.from_dict({**columns, "cluster": self.labels}, backend=backend).to_native()
+        return nw.from_dict({**columns, head: self.labels}, backend=backend).to_native()
 
     def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
         """Draw some members inside their bands with matplotlib, and return the axes.
@@ -121,7 +132,7 @@ class Result:
             lines.append(
                 f"that is for the fitted lines; on the measurements it is {self.measured_value:.8g}"
             )
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.notes])
 
     def _verdict(self) -> str:
         measure = (
@@ -136,7 +147,7 @@ class Result:
         return f"{measure} {self.value:.8g}{scale}, {proof}"
 
 
-def solve(data: Data, question: Question, skipped: list[Any]) -> Result:
+def solve(data: Data, question: Question) -> Result:
     """Cluster the series."""
     with naming(data.name):
         found = _native.solve(data.series, question)
@@ -162,7 +173,9 @@ def solve(data: Data, question: Question, skipped: list[Any]) -> Result:
         centers=centers,
         lower=lower,
         upper=upper,
-        skipped=skipped,
+        skipped=data.skipped,
+        notes=data.notes,
+        _keys=data.keys,
         _question=question,
         _picture=picture,
         _id_names=data.id_names,

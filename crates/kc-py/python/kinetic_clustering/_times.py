@@ -20,25 +20,51 @@ class Clock:
 
     kind: Kind
     origin: int
+    fraction: float = 0.0
+
+    def since(self, other: "Clock") -> float:
+        """Return how much later this clock starts."""
+        if self.kind != other.kind:
+            raise ValueError(
+                f"these times are {self.kind}, but those that were clustered are {other.kind}"
+            )
+        return (self.origin - other.origin) + (self.fraction - other.fraction)
 
     def show(self, offsets: Floats) -> NDArray[Any]:
         """Return the times that these offsets stand for."""
+        offsets = offsets + self.fraction
         if self.kind == "numbers":
             return offsets + self.origin
         since = np.round(offsets * 1e6).astype("timedelta64[us]") + self.origin * _SECOND
         return np.asarray(since if self.kind == "durations" else np.datetime64(0, "us") + since)
 
 
-def offsets(times: object, clock: Clock | None) -> tuple[Floats, Clock]:
-    """Return the times as offsets, NaN where one is missing, on the given clock or a new one."""
+def offsets(times: object) -> tuple[Floats, Clock]:
+    """Return the times as offsets on a clock, with NaN where one is missing."""
     kind, whole, rest = _split(_typed(times))
     known = np.isfinite(rest)
-    if clock is None:
-        least = int(whole[known].min()) if known.any() else 0
-        clock = Clock(kind, least if kind != "numbers" or abs(least) > 2**31 else 0)
-    elif clock.kind != kind:
-        raise ValueError(f"these times are {kind}, but those that were clustered are {clock.kind}")
+    least = int(whole[known].min()) if known.any() else 0
+    clock = Clock(kind, least if kind != "numbers" or abs(least) > 2**31 else 0)
     return (whole - clock.origin) + rest, clock
+
+
+def spelled(cell: Any) -> str:
+    """Return a head or a cell as a text table would have it."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, tuple):
+        return " ".join(filter(None, map(spelled, cell)))
+    if isinstance(cell, dt.datetime):
+        return cell.isoformat().removesuffix("T00:00:00")
+    plain = _scalar(cell)
+    if isinstance(plain, np.datetime64):
+        return str(np.datetime_as_string(plain, unit="auto"))
+    if isinstance(plain, np.timedelta64) and not np.isnat(plain):
+        billionths = int(plain.astype("timedelta64[ns]").astype(np.int64))
+        seconds, rest = divmod(abs(billionths), 10**9)
+        sign = "-" if billionths < 0 else ""
+        return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}.{rest:09}"
+    return "" if cell is None else str(cell)
 
 
 def of_text(cells: list[str]) -> tuple[list[int], NDArray[Any]]:

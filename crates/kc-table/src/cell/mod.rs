@@ -12,7 +12,7 @@ mod time_column;
 pub use heads::{Family, families, without_marks};
 pub use number::{is_missing, is_number};
 pub use numbers::Numbers;
-pub use parts::Part;
+pub use parts::{Part, without_dummy_date};
 pub use time_column::{Times, is_time, kind_of};
 
 /// Texts with their places, and their times. Dates are seconds since 1970.
@@ -33,4 +33,10 @@ pub fn times_among(texts: &[String]) -> Result<(Timed, bool), (usize, &'static s
     };
     let are_dates = matches!(reader.kind, time::Kind::Date | time::Kind::Instant);
     Ok((members.iter().map(read).collect::<Result<_, _>>()?, are_dates))
+}
+
+/// An offset from UTC such as `+01:00` or `UTC`, in seconds.
+pub fn offset(text: &str) -> Option<i32> {
+    let time = format!("00:00{}", if text == "UTC" { "Z" } else { text.trim_start_matches("UTC") });
+    (clock::split_offset(&time)?.1? / time::BILLION).try_into().ok()
 }

@@ -44,7 +44,10 @@ impl Numbers {
                 (Some(_), None) => points = true,
                 (None, Some(_)) => commas = true,
                 (Some(_), Some(_)) => {
-                    unclear = unclear.filter(|other: &&str| other.contains(',')).or(Some(cell))
+                    unclear = unclear
+                        .into_iter()
+                        .chain([cell])
+                        .min_by_key(|cell| (!cell.contains(','), *cell))
                 }
                 (None, None) => {}
             }
@@ -75,6 +78,11 @@ impl Numbers {
         numbers.doubt = doubt.map(|cell| format!("the point in numbers such as {cell} was read as a decimal point; if it groups thousands, give --decimal comma"));
         numbers.is_provisional = !points && !commas;
         numbers
+    }
+
+    /// Whether no cell so far has shown the decimal mark.
+    pub fn is_provisional(&self) -> bool {
+        self.is_provisional
     }
 
     /// Reads cells with a decimal point, such as those on the command line.
@@ -109,6 +117,7 @@ impl Numbers {
     #[inline(always)]
     pub fn measurement(&self, cell: &str) -> Result<f64, &'static str> {
         if self.has_decimal_point()
+            && self.sign != Some('%')
             && let Some(value) = short_decimal(cell.as_bytes()).or_else(|| {
                 fast_float2::parse::<f64, _>(cell).ok().filter(|value| value.is_normal())
             })
@@ -124,7 +133,7 @@ impl Numbers {
     }
 
     #[inline(always)]
-    fn unless_code(&self, value: f64) -> f64 {
+    pub fn unless_code(&self, value: f64) -> f64 {
         if !self.codes.is_empty() && self.codes.contains(&value) { f64::NAN } else { value }
     }
 

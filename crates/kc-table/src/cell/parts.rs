@@ -17,6 +17,8 @@ pub enum Part {
     /// Of the month, of the week, or else of the year.
     Day,
     Clock,
+    /// A clock time without its colon, such as 0630.
+    Digits,
     Hour,
     Minute,
     Second,
@@ -59,7 +61,10 @@ impl Part {
                 }
                 Self::Week => number(2).map(|found| week = Some(found)).map(|()| 0),
                 Self::Day => number(3).map(|found| day = Some(found)).map(|()| 0),
-                Self::Clock => duration(&cell.to_lowercase(), false),
+                Self::Clock => duration(&without_dummy_date(cell).to_lowercase(), false),
+                Self::Digits => digits(whole, 4)
+                    .filter(|n| n % 100 < 60 && *n <= 2400)
+                    .map(|n| (n / 100 * 60 + n % 100) * 60 * BILLION),
                 Self::Hour => amount(3600),
                 Self::Minute => amount(60),
                 Self::Second => amount(1),
@@ -91,8 +96,16 @@ impl Part {
             Self::Month => "is not a month",
             Self::Week => "is not the number of a week",
             Self::Day => "is not the number of a day",
-            Self::Clock => "is not a clock time",
+            Self::Clock | Self::Digits => "is not a clock time",
             Self::Hour | Self::Minute | Self::Second => "is not a number",
         }
     }
+}
+
+/// A clock time without the date that spreadsheets and databases give to one that has none.
+pub fn without_dummy_date(cell: &str) -> &str {
+    let rest = ["1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01"]
+        .iter()
+        .find_map(|date| cell.strip_prefix(date));
+    rest.map_or(cell, |rest| rest.get(1..).unwrap_or("00:00"))
 }

@@ -53,6 +53,10 @@ pub struct Times {
     has_seconds: bool,
     /// The first month of a year that does not start in January.
     first_month: i128,
+    /// Whether further cells could show these numbers to be dates.
+    may_be_packed: bool,
+    /// Whether offsets from UTC are passed over, so that clock times count as written.
+    is_local: bool,
 }
 
 impl Times {
@@ -86,6 +90,11 @@ impl Times {
             doubt: None,
             has_seconds: false,
             first_month: 1,
+            may_be_packed: notation == Notation::Number
+                && sample
+                    .iter()
+                    .all(|cell| cell.len() == 6 && cell.bytes().all(|c| c.is_ascii_digit())),
+            is_local: false,
         };
         match (notation, kind) {
             (Notation::Written, Kind::Clock) => times.settle_clocks(cells),
@@ -99,6 +108,31 @@ impl Times {
             _ => {}
         }
         times
+    }
+
+    /// The same, but clock times count as written, whatever their offsets.
+    pub fn local(self) -> Self {
+        Self {
+            kind: if self.kind == Kind::Instant { Kind::Date } else { self.kind },
+            is_local: true,
+            ..self
+        }
+    }
+
+    /// Whether the two read every cell alike.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let settings = |own: &Self| {
+            (
+                own.notation,
+                own.style.order,
+                own.style.is_stopwatch,
+                own.style.is_yearless,
+                own.doubt,
+                own.has_seconds,
+                own.first_month,
+            )
+        };
+        settings(self) == settings(other)
     }
 
     fn settle_clocks<'c>(&mut self, mut cells: impl Iterator<Item = &'c str> + Clone) {
@@ -116,6 +150,12 @@ impl Times {
         let first = months.first().copied().unwrap_or(1);
         if months.len() > 2 && months.is_sorted_by_key(|month| (month - first).rem_euclid(12)) {
             self.first_month = first;
+        } else if months.len() > 2 {
+            // In any order, a run of months through December starts after its one gap.
+            let mut starts =
+                months.iter().filter(|&month| !months.contains(&((month + 10) % 12 + 1)));
+            self.first_month =
+                starts.next().filter(|_| starts.next().is_none()).copied().unwrap_or(1);
         }
     }
 
@@ -127,13 +167,24 @@ impl Times {
             times.iter().copied().fold(f64::MIN, f64::max)
                 - times.iter().copied().fold(f64::MAX, f64::min)
         };
-        let is_monotone = |times: &[f64]| times.is_sorted() || times.iter().rev().is_sorted();
+        let is_regular = |times: &[f64]| {
+            let mut times = times.to_vec();
+            times.sort_by(f64::total_cmp);
+            let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            steps.sort_by(f64::total_cmp);
+            steps.last().is_none_or(|longest| *longest <= 4.0 * steps[steps.len() / 2])
+        };
         let yearless = Style { is_yearless: true, ..self.style };
         self.style.is_yearless = match (read_all(self.style), read_all(yearless)) {
-            // Months that are years apart, and out of order, were days.
+            // They are days if they lie closer together as those than as months. One month in
+            // several years lies close in any case, so that takes a whole month of days.
             (Some(years), Some(days)) => {
-                !is_monotone(&years)
-                    && (is_monotone(&days) || span(&years) > 1.6e7 * years.len() as f64)
+                let is_one_month = sample.iter().all(|cell| {
+                    cell.trim_matches(|c: char| !c.is_alphabetic())
+                        == sample[0].trim_matches(|c: char| !c.is_alphabetic())
+                });
+                span(&days) / 86_400.0 < span(&years) / 2.63e6
+                    && (!is_one_month || days.len() >= 28)
             }
             (years, days) => years.is_none() && days.is_some(),
         };
@@ -156,7 +207,7 @@ impl Times {
         let is_numeric = !sample[0].split(' ').next().unwrap_or("").contains(char::is_alphabetic);
         if let (Some(chosen), Some(other)) = (read_all(self.style), read_all(DateOrder::Ymd.into()))
             && (lead == 2 && is_numeric && span(&other) < span(&chosen))
-            && (sample[0].contains('-') || is_monotone(&other) && !is_monotone(&chosen))
+            && (sample[0].contains('-') || is_regular(&other) && !is_regular(&chosen))
         {
             self.doubt = Some(
                 "could have its year first or last; choose with --date-order ymd, --date-order dmy or --date-order mdy",
@@ -168,7 +219,7 @@ impl Times {
     #[inline]
     pub fn read_plain(&self, cell: &str) -> Option<Time> {
         match self.notation {
-            _ if self.doubt.is_some() => None,
+            _ if self.doubt.is_some() || self.may_be_packed => None,
             Notation::Number => Time::from_short_decimal(cell, self.numbers.has_decimal_point()),
             Notation::Written => {
                 calendar::read_iso(cell).filter(|time| time.0 == self.kind).map(|time| time.1)
@@ -182,6 +233,12 @@ impl Times {
         if let Some(doubt) = self.doubt {
             return Err(doubt);
         }
+        let cell = match cell.find(':').filter(|_| self.is_local) {
+            Some(colon) => cell[colon..]
+                .find(['+', '-', 'Z', 'z', 'U'])
+                .map_or(cell, |offset| cell[..colon + offset].trim_end()),
+            None => cell,
+        };
         let found = match self.notation {
             Notation::Number => return self.read_number(cell),
             Notation::Packed(packing) => calendar::read_packed(cell, packing),

@@ -2,11 +2,16 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use super::columns::Content;
 use crate::source::Table;
-use crate::text::shorten;
+use crate::text::{quoted, shorten};
+
+/// The rows in a sample, and the cells by which each is drawn.
+const SAMPLE: usize = 4000;
+const HASHED: usize = 8;
 
 pub struct Body<'a> {
     pub table: &'a Table,
@@ -16,9 +21,11 @@ pub struct Body<'a> {
     pub rows: Range<usize>,
     /// Whether the file has more rows than the table.
     pub is_partial: bool,
-    /// The row of units below the header, and the closing row of totals.
-    pub units: Option<usize>,
+    /// The rows of units below the header, the closing row of totals, and the remarks after the data.
+    pub units: Range<usize>,
     pub total: Option<usize>,
+    pub footer: Range<usize>,
+    sample: OnceCell<Vec<usize>>,
     pub(super) contents: Vec<OnceCell<Content>>,
 }
 
@@ -44,7 +51,18 @@ impl<'a> Body<'a> {
             heads.insert(0, "".into());
         }
         let contents = vec![OnceCell::new(); heads.len()];
-        Self { table, header, heads, rows, is_partial: false, units: None, total: None, contents }
+        Self {
+            table,
+            header,
+            heads,
+            rows,
+            is_partial: false,
+            units: 0..0,
+            total: None,
+            footer: 0..0,
+            sample: OnceCell::new(),
+            contents,
+        }
     }
 
     pub fn head(&self, column: usize) -> &str {
@@ -56,7 +74,35 @@ impl<'a> Body<'a> {
         self.rows.clone().map(move |row| table.cell(row, column))
     }
 
-    /// The same, spelled for reading as numbers.
+    /// Some rows, chosen and ordered by what they hold, so that the order of the rows cannot matter.
+    pub fn sample(&self) -> &[usize] {
+        self.sample.get_or_init(|| {
+            let hash = |row: usize| {
+                self.table.cells(row).take(HASHED).fold(0, |hash: u64, cell| {
+                    foldhash::quality::FixedState::with_seed(hash).hash_one(cell)
+                })
+            };
+            let mut rows: Vec<(u64, usize)> =
+                self.rows.clone().map(|row| (hash(row), row)).collect();
+            if rows.len() > SAMPLE {
+                rows.select_nth_unstable(SAMPLE);
+                rows.truncate(SAMPLE);
+            }
+            rows.sort_unstable();
+            rows.into_iter().map(|entry| entry.1).collect()
+        })
+    }
+
+    /// A column's cells in those rows, and then in all if those are not all, as it may be sparse.
+    pub fn sampled(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        let (table, all) = (
+            self.table,
+            self.column(column).take(if self.rows.len() > SAMPLE { usize::MAX } else { 0 }),
+        );
+        self.sample().iter().map(move |&row| table.cell(row, column)).chain(all)
+    }
+
+    /// A column's cells, spelled for reading as numbers.
     pub fn figures(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         let table = self.table;
         self.rows.clone().map(move |row| table.row(row).figure(column))
@@ -76,23 +122,24 @@ impl<'a> Body<'a> {
         columns.iter().take(30).map(name).collect::<Vec<_>>().join(", ") + more
     }
 
-    /// An option that names some columns, ready to paste into a shell.
-    pub fn option(&self, option: &str, columns: &[usize], between: &str) -> String {
+    /// Some columns as an option names them.
+    pub fn names(&self, columns: &[usize], between: &str) -> String {
         let name = |&column: &usize| match self.head(column) {
             head if head.is_empty()
+                || head.contains([',', '\n']) && columns.len() > 1
                 || self.heads.iter().filter(|other| *other == head).count() > 1 =>
             {
                 format!("#{}", column + 1)
             }
             head => head.to_owned(),
         };
-        let names = columns.iter().map(name).collect::<Vec<_>>().join(between);
-        let is_bare = |c: char| c.is_alphanumeric() || "._,/:+-".contains(c);
-        let space = if names.starts_with('-') { '=' } else { ' ' };
-        match names.chars().all(is_bare) {
-            true => format!("{option}{space}{names}"),
-            false => format!("{option}{space}'{}'", names.replace('\'', r"'\''")),
-        }
+        columns.iter().map(name).collect::<Vec<_>>().join(between)
+    }
+
+    /// An option that names some columns, ready to paste into a shell.
+    pub fn option(&self, option: &str, columns: &[usize], between: &str) -> String {
+        let names = self.names(columns, between);
+        format!("{option}{}{}", if names.starts_with('-') { '=' } else { ' ' }, quoted(&names))
     }
 
     /// A remark on the columns that hold something but are not in use.

@@ -39,6 +39,8 @@ pub enum Content {
     /// Dates or clock times.
     Times,
     Text,
+    /// Nested or binary values.
+    Opaque,
 }
 
 /// The table is of no known kind. Another separator or sheet may do better.
@@ -98,6 +100,16 @@ impl Body<'_> {
 
     /// The column that an option names, matched as strictly as finds one. `#3` is the third.
     pub fn named(&self, name: &str, option: &str) -> Result<usize> {
+        let column = self.matching(name, option)?;
+        anyhow::ensure!(
+            !self.table.opaque.contains(&column),
+            "{}: the column \"{name}\" holds nested or binary values, so {option} cannot use it",
+            self.table.name
+        );
+        Ok(column)
+    }
+
+    fn matching(&self, name: &str, option: &str) -> Result<usize> {
         let spellings: [fn(&str) -> String; 4] = [
             |head| head.trim().into(),
             |head| head.trim().to_lowercase(),
@@ -146,11 +158,12 @@ impl Body<'_> {
     pub fn content(&self, column: usize) -> Content {
         *self.contents[column].get_or_init(|| {
             let rows = (SAMPLE / self.heads.len()).clamp(SAMPLE_ROWS.0, SAMPLE_ROWS.1);
-            let filled = self.column(column).filter(|cell| !is_missing(cell)).take(rows);
+            let filled = self.sampled(column).filter(|cell| !is_missing(cell)).take(rows);
             let (count, numbers) =
                 (filled.clone().count(), filled.clone().filter(|cell| is_number(cell)).count());
             let dates = filled.take(SAMPLE_ROWS.0);
             match count {
+                _ if self.table.opaque.contains(&column) => Content::Opaque,
                 0 => Content::Empty,
                 _ if 2 * numbers >= count => Content::Numbers,
                 _ if 2 * dates.clone().filter(|cell| is_time(cell)).count() > dates.count() => {

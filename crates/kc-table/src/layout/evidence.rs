@@ -1,12 +1,13 @@
 //! Tests that a guess must survive.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::Body;
 use super::columns::{Content, TIME, key};
 use super::ids::REPEATS;
 use crate::Options;
 use crate::cell::{Family, Numbers, is_missing, is_number};
+use crate::error::Doubt;
 
 /// The rows by which columns are compared.
 const SAMPLE: usize = 500;
@@ -81,7 +82,9 @@ pub(super) fn confirm_header(body: &Body, family: &Family) -> Result<()> {
     let heads: Option<Vec<f64>> =
         family.members.iter().map(|member| member.1.replace(',', ".").parse().ok()).collect();
     let Some(heads) = heads.filter(|_| {
-        family.stem.is_empty() && family.members.iter().all(|member| is_number(&member.1))
+        !body.table.has_heads
+            && family.stem.is_empty()
+            && family.members.iter().all(|member| is_number(&member.1))
     }) else {
         return Ok(());
     };
@@ -111,7 +114,7 @@ pub(super) fn confirm_header(body: &Body, family: &Family) -> Result<()> {
         let stem = |cell: &str| cell.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let (head, is_id) = (body.head(0), body.is_text(0) && !body.is_id_headed(0));
         let is_like_ids = body
-            .column(0)
+            .sampled(0)
             .take(SAMPLE)
             .any(|cell| cell == head || stem(head) != head && stem(cell) == stem(head));
         is_id && !head.is_empty() && (is_like_ids || resembles_data)
@@ -133,14 +136,9 @@ pub(super) fn measurement_beside(
 ) -> Option<usize> {
     let (first, last) = (times[0], times[times.len() - 1]);
     let is_free = |column: &usize| {
-        let head = key(body.head(*column));
         times.binary_search(column).is_err()
-            && body.content(*column) == Content::Numbers
-            && !(body.is_index(*column)
-                || body.is_id_headed(*column)
-                || ids.is_some_and(|ids| ids.contains(column)))
-            && !(FACTS.iter().any(|fact| head == *fact || fact.len() > 4 && head.contains(fact))
-                || TIME.contains(&head.as_str()))
+            && is_variable(body, *column)
+            && ids.is_none_or(|ids| !ids.contains(column))
     };
     let is_named_moment = |column: &usize| {
         let head = body.head(*column).to_lowercase();
@@ -171,9 +169,20 @@ pub(super) fn measurement_beside(
     (0..body.heads.len()).filter(is_free).find(is_measurement)
 }
 
-/// The first numbers of a column; NaN for anything else.
+/// Whether a column holds numbers that its head does not call an id, a time or a fact.
+pub(super) fn is_variable(body: &Body, column: usize) -> bool {
+    let head = key(body.head(column));
+    let is_fact = FACTS.iter().any(|fact| head == *fact || fact.len() > 4 && head.contains(fact));
+    body.content(column) == Content::Numbers
+        && !(body.is_index(column)
+            || body.is_id_headed(column)
+            || is_fact
+            || TIME.contains(&head.as_str()))
+}
+
+/// Some numbers of a column; NaN for anything else.
 fn numbers(body: &Body, column: usize, options: &Options) -> Vec<f64> {
-    let cells = body.figures(column).take(SAMPLE);
+    let cells = body.sample().iter().take(SAMPLE).map(|&row| body.table.row(row).figure(column));
     let numbers = Numbers::new(cells.clone(), Vec::new, options.decimal, false).with_flags(true);
     cells
         .map(
@@ -210,10 +219,15 @@ pub fn refuse_codes(
     if let Some((series, code)) = values.into_iter().find(|entry| is_far(entry.1)) {
         let code = crate::text::number(code);
         let told = options.missing.iter().map(|mark| format!("{mark},")).collect::<String>();
-        bail!(
+        let message = format!(
             "{} has the value {code}, which is far from all others and often means \"not measured\"; if it does, give --missing {told}{code}, and if it is real, --missing {told}none",
             place(series)
         );
+        return Err(Doubt::of(
+            message,
+            "missing",
+            [format!("{told}{code}"), format!("{told}none")],
+        ));
     }
     Ok(())
 }

@@ -9,14 +9,21 @@ use crate::text::is_total;
 
 /// The most rows above the header.
 const TITLES: usize = 100;
+/// The most rows of units, and words that start a remark below the data.
+const MOST_UNITS: usize = 4;
+const REMARKS: [&str; 6] = ["source", "sources", "note", "notes", "copyright", "footnotes"];
 /// The most characters in a unit that has no brackets around it.
 const LONGEST_UNIT: usize = 12;
 
 pub(super) fn body<'a>(table: &'a Table, options: &Options, is_partial: bool) -> Body<'a> {
     let mut body = Body::new(table, (!options.no_header).then(|| header(table, options)));
     body.is_partial = is_partial;
-    if body.header.is_some() && has_units(&body) {
-        body.units = body.rows.next();
+    if !table.has_heads {
+        body.units = body.rows.start
+            ..body.rows.start + if body.header.is_some() { unit_rows(&body) } else { 0 };
+        body.rows.start = body.units.end;
+        body.footer = if is_partial { body.rows.end } else { footer(&body) }..body.rows.end;
+        body.rows.end = body.footer.start;
     }
     let is_alone = |&column: &usize| body.column(column).filter(|cell| is_total(cell)).count() == 1;
     if body.rows.len() > 2
@@ -30,7 +37,7 @@ pub(super) fn body<'a>(table: &'a Table, options: &Options, is_partial: bool) ->
 
 /// The first row with known heads, or else the first that is as wide as the data.
 fn header(table: &Table, options: &Options) -> usize {
-    let mut rows = 0..table.row_count().min(TITLES);
+    let mut rows = 0..table.row_count().min(if table.has_heads { 1 } else { TITLES });
     let range = options.times.iter().flat_map(|range| range.split(".."));
     let lists = options.time.iter().chain(&options.value).flat_map(|list| list.split(','));
     let given: Vec<String> = lists.chain(range).map(key).collect();
@@ -72,17 +79,55 @@ fn header(table: &Table, options: &Options) -> usize {
     rows.find(has_known_heads).or(full).unwrap_or(0)
 }
 
-/// Whether the first row has short words where the others have numbers, and names no series.
-fn has_units(body: &Body) -> bool {
-    let (table, first) = (body.table, body.rows.start);
-    let is_figure = |cell: &str| is_number(cell) || is_time(cell);
-    if body.rows.len() < 2 || table.cells(first).any(|cell| is_figure(cell) && cell != "1") {
-        return false;
-    }
+pub(super) fn is_figure(cell: &str) -> bool {
+    cell.contains(|c: char| c.is_ascii_digit()) && (is_number(cell) || is_time(cell))
+}
+
+/// The first of the remarks that follow the data, or else the end of the rows.
+fn footer(body: &Body) -> usize {
+    let (table, rows) = (body.table, body.rows.clone());
+    let figures = |row: usize| table.cells(row).take(1000).filter(|cell| is_figure(cell)).count();
+    let usual = rows.clone().take(20).map(figures).max().unwrap_or(0);
+    let is_data = |&row: &usize| {
+        figures(row) >= usual.min(2) && figures(row) > 0
+            || usual < 3 && figures(row) > 0 && table.width(row) > 1
+    };
+    let Some(last) = rows.clone().rev().take(TITLES).find(is_data) else { return rows.end };
+    // A series without measurements has no figures either, so a remark must look like one.
+    let is_remark = |&row: &usize| {
+        let Some(first) = table.cells(row).find(|cell| !cell.is_empty()) else { return false };
+        let word = key(first.split_whitespace().next().unwrap_or(""));
+        let is_worded = first.contains(':') && !is_figure(first)
+            || first.starts_with(['*', '©', '(', '['])
+            || REMARKS.contains(&word.as_str());
+        let is_apart = table.line(row) > table.line(row - 1) + 1
+            && (row < 2 || table.line(row - 1) == table.line(row - 2) + 1);
+        let is_sentence = table.width(row) == 1 && first.split_whitespace().count() > 5;
+        is_worded
+            || is_sentence
+            || is_apart && figures(row) == 0
+            || table.cells(row - 1).take(3).any(is_total)
+    };
+    (last + 1..rows.end).find(is_remark).unwrap_or(rows.end)
+}
+
+/// The number of rows below the header that only say more about the columns.
+fn unit_rows(body: &Body) -> usize {
+    let table = body.table;
+    let is_wordy = |&row: &usize| {
+        !table.cells(row).any(|cell| (is_number(cell) || is_time(cell)) && cell != "1")
+    };
+    let data = body.rows.start + body.rows.clone().take(MOST_UNITS).take_while(is_wordy).count();
+    (body.rows.start..data).take_while(|&row| has_units(body, row, data)).count()
+}
+
+/// Whether a row has short words where those from `data` on have numbers, and names no series.
+fn has_units(body: &Body, first: usize, data: usize) -> bool {
+    let (table, is_figure) = (body.table, |cell: &str| is_number(cell) || is_time(cell));
     let (mut units, mut names) = (0, 0);
     for (column, cell) in table.cells(first).enumerate().filter(|(_, cell)| !is_missing(cell)) {
         let is_marked = cell.starts_with(['(', '[']) || key(cell).starts_with("unit");
-        let below = (first + 1..body.rows.end).take(TITLES).map(|row| table.cell(row, column));
+        let below = (data..body.rows.end).take(TITLES).map(|row| table.cell(row, column));
         match below.into_iter().find(|cell| !is_missing(cell)).is_some_and(is_figure) {
             true if is_marked || cell.chars().count() <= LONGEST_UNIT => {
                 units += usize::from(cell != "1")

@@ -5,10 +5,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::Body;
 use super::columns::{Content, ID, key};
+use crate::Options;
 use crate::cell::is_missing;
 
-/// The rows by which ids are judged.
-const SAMPLE: usize = 300_000;
 /// Up to this share of the rows may repeat a series' time by accident.
 pub(super) const REPEATS: f64 = 0.02;
 /// The most columns that are tried as ids.
@@ -39,7 +38,7 @@ impl Classes {
         Self { of_row: self.of_row.iter().zip(keys).map(number).collect(), count: numbers.len() }
     }
 
-    fn meet(&self, other: &Self) -> Self {
+    pub fn meet(&self, other: &Self) -> Self {
         self.refined(other.of_row.iter())
     }
 
@@ -57,11 +56,11 @@ impl Classes {
 }
 
 impl Body<'_> {
-    /// The first rows in which one of these columns is filled.
+    /// The rows in which one of these columns is filled.
     pub(super) fn filled_rows(&self, columns: &[usize]) -> Vec<usize> {
         let is_filled =
             |&row: &usize| columns.iter().any(|&column| !is_missing(self.table.cell(row, column)));
-        self.rows.clone().filter(is_filled).take(SAMPLE).collect()
+        self.rows.clone().filter(is_filled).collect()
     }
 
     /// Whether a head is that of an id, or ends like one.
@@ -156,8 +155,13 @@ pub(super) fn of_long(body: &Body, time: &[usize], values: &[usize]) -> Result<u
 }
 
 /// The fewest leading columns that tell the rows of a wide table apart, if any do, and whether
-/// further columns could have been added.
-pub(super) fn of_wide(body: &Body, others: &[usize], first_time: usize) -> (Vec<usize>, bool) {
+/// they were chosen for that.
+pub(super) fn of_wide(
+    body: &Body,
+    others: &[usize],
+    first_time: usize,
+    options: &Options,
+) -> (Vec<usize>, bool) {
     let is_name = |&column: &usize| body.is_text(column);
     let named = body.with_role(&ID[..1]).into_iter().filter(|column| others.contains(column));
     let mut columns: Vec<usize> = named.chain(others.iter().copied().filter(is_name)).collect();
@@ -172,6 +176,17 @@ pub(super) fn of_wide(body: &Body, others: &[usize], first_time: usize) -> (Vec<
     columns.extend(numbers);
     let mut seen = HashSet::default();
     columns.retain(|&column| seen.insert(column));
+    // A column that a filter has left with one value names nothing.
+    let is_fixed = |column: &usize| {
+        let is_filtered = options.filters.iter().any(|text| {
+            super::select::Filter::new(body, text).is_ok_and(|filter| filter.column == *column)
+        });
+        is_filtered
+            && body.column(*column).all(|cell| cell == body.table.cell(body.rows.start, *column))
+    };
+    if !columns.iter().all(is_fixed) {
+        columns.retain(|column| !is_fixed(column));
+    }
     columns.truncate(MOST_COLUMNS);
 
     let rows: Vec<usize> = body.rows.clone().collect();
@@ -186,7 +201,7 @@ pub(super) fn of_wide(body: &Body, others: &[usize], first_time: usize) -> (Vec<
     let mut prefixes =
         (1..=columns.len()).filter(|_| columns.len() > 1).map(|count| &columns[..count]);
     match prefixes.find(|id| tells_apart(id)) {
-        Some(id) => (id.to_vec(), id.len() < columns.len()),
+        Some(id) => (id.to_vec(), true),
         None => (
             columns
                 .iter()

@@ -8,7 +8,7 @@ use super::{Body, Shape, TimeColumns, time_columns};
 use crate::{Layout, Options};
 
 /// Among more numeric columns than this, one of whole numbers that repeat is not taken for an id.
-const FEW_SERIES: usize = 3;
+pub(super) const FEW_SERIES: usize = 3;
 
 pub struct Long {
     pub id: Vec<usize>,
@@ -37,12 +37,25 @@ pub(super) fn detect(body: &Body, ids: Option<Vec<usize>>, options: &Options) ->
 
     let rows = body.filled_rows(&time.columns);
     let is_tall = Classes::new(body, &rows, &time.columns).repeats() <= ids::REPEATS;
+    // One long series needs no id, as its periods name its parts.
+    let is_named = |&column: &usize| {
+        body.is_id_headed(column)
+            || body.is_text(column) && Classes::new(body, &rows, &[column]).count == 1
+    };
+    let candidates = body.id_candidates(&taken);
+    let is_alone = options.period.is_some()
+        && ids.is_none()
+        && !candidates.iter().any(is_named)
+        && (is_tall
+            || candidates.iter().all(|column| numeric.contains(column)) && numeric.len() == 1);
+    let ids =
+        if is_alone && (values.is_some() || numeric.len() == 1) { Some(Vec::new()) } else { ids };
     let could_be_columns = ids.is_none()
         && values.is_none()
         && options.layout.is_none()
         && is_tall
         && numeric.len() > 1;
-    if could_be_columns && !has_id(body, &rows, &taken, numeric.len())? {
+    if could_be_columns && (is_alone || !has_id(body, &rows, &taken, numeric.len())?) {
         return columns(body, options);
     }
     let advise = |error: anyhow::Error| match could_be_columns {

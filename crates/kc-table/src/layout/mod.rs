@@ -10,18 +10,23 @@ mod header;
 mod ids;
 mod lines;
 mod long;
+mod rivals;
+mod select;
+mod settled;
 mod time_columns;
 mod wide;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::cell::{Family, families};
-use super::source::{Sense, Table};
+use super::source::{Irregular, Sense, Table, cell_name};
+use crate::error::Doubt;
 use crate::{Layout, Options};
 pub use body::Body;
 use columns::{Content, END, START, TIME, Unknown, VELOCITY};
 pub use lines::LineColumns;
 pub use long::{Long, SeriesColumns};
+pub use select::{is_comment, select};
 pub use time_columns::TimeColumns;
 pub use wide::Wide;
 
@@ -32,9 +37,51 @@ pub enum Shape {
     Columns(SeriesColumns),
 }
 
+impl Shape {
+    /// The columns that name a series.
+    pub fn id(&self) -> &[usize] {
+        match self {
+            Self::Lines(own) => &own.id,
+            Self::Long(own) => &own.id,
+            Self::Wide(own) => &own.id,
+            Self::Columns(_) => &[],
+        }
+    }
+
+    /// All the columns that have a role.
+    pub fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::Lines(own) => [own.id.clone(), own.numeric()].concat(),
+            Self::Long(own) => [&own.id[..], &own.time.columns, &own.values].concat(),
+            Self::Wide(own) => [&own.id[..], &own.columns].concat(),
+            Self::Columns(own) => [&own.time.columns[..], &own.series].concat(),
+        }
+    }
+
+    pub fn layout(&self) -> Layout {
+        match self {
+            Self::Lines(_) => Layout::Lines,
+            Self::Long(_) => Layout::Long,
+            Self::Wide(_) => Layout::Wide,
+            Self::Columns(_) => Layout::Columns,
+        }
+    }
+}
+
 /// How well a table can be read.
 pub fn sense(table: &Table, options: &Options) -> Sense {
-    match detect(table, options, false) {
+    let selected = (options.rows.is_some() || !select::comments(table).is_empty()).then(|| {
+        let mut copy = table.clone();
+        select(&mut copy, &Options { filters: Vec::new(), ..options.clone() })
+            .map(|_| copy)
+            .unwrap_or_default()
+    });
+    let table = selected.as_ref().unwrap_or(table);
+    if table.row_count() == 0 {
+        return Sense::None;
+    }
+    let body = header::body(table, options, false);
+    match shape(&body, &heads(&body, options), options) {
         Ok(_) => Sense::Full,
         Err(error) if error.is::<Unknown>() => Sense::None,
         Err(_) => Sense::Some,
@@ -47,32 +94,88 @@ pub fn detect<'a>(
     options: &Options,
     is_partial: bool,
 ) -> Result<(Body<'a>, Shape)> {
-    if table.row_count() == 0 {
-        bail!(Unknown(format!("{} is empty, so it has no trajectories", table.name)));
-    }
+    ensure!(
+        table.row_count() > 0,
+        "{} is empty{}, so it has no trajectories",
+        table.name,
+        if options.rows.is_some() { " in those rows" } else { "" }
+    );
     let body = header::body(table, options, is_partial);
-    let ids = options.id.as_deref().map(|names| body.named_list(names, "--id")).transpose()?;
+    refuse_uncomputed(&body)?;
+    rivals::confirm_one_block(&body)?;
+    let families = heads(&body, options);
+    match shape(&body, &families, options) {
+        Ok(shape) if !is_partial || settled::is_settled(&body, &shape, &families, options) => {
+            Ok((body, shape))
+        }
+        _ if is_partial => Err(Irregular.into()),
+        Err(error) if !error.is::<Doubt>() => {
+            let (message, answers) =
+                (format!("{error:#}"), rivals::answers(&body, &families, options));
+            let is_timeless = error.is::<Unknown>()
+                && answers.iter().flatten().all(|setting| setting.0 == "times");
+            Err(Doubt { message, answers, is_timeless }.into())
+        }
+        other => other.map(|shape| (body, shape)),
+    }
+}
+
+/// A formula without a value would be a silent gap, if it is within the table.
+fn refuse_uncomputed(body: &Body) -> Result<()> {
+    let table = body.table;
+    let mut headed = (0..body.heads.len())
+        .filter(|&column| !body.head(column).is_empty())
+        .filter_map(|column| table.sheet_columns.get(column));
+    let Some(&first) = headed.next() else { return Ok(()) };
+    let lines = table.line(body.header.unwrap_or(0))
+        ..=table.line(body.rows.end.max(1) - 1) + usize::from(body.total.is_none());
+    let columns = first..=headed.next_back().copied().unwrap_or(first);
+    let is_within =
+        |cell: &&(u32, u32)| lines.contains(&(cell.0 as usize + 1)) && columns.contains(&cell.1);
+    match table.uncomputed.iter().find(is_within) {
+        Some(&(row, column)) => bail!(
+            "{}: the formula in cell {} was never computed; open the file in a spreadsheet program and save it",
+            table.name,
+            cell_name(row, column)
+        ),
+        None => Ok(()),
+    }
+}
+
+/// The sets of heads that could be the times.
+fn heads(body: &Body, options: &Options) -> Vec<Family> {
+    let ids = options
+        .id
+        .as_deref()
+        .and_then(|names| body.named_list(names, "--id").ok())
+        .unwrap_or_default();
     let is_free = |column: &usize| {
-        body.content(*column) != Content::Text
-            && ids.as_ref().is_none_or(|ids| !ids.contains(column))
+        !matches!(body.content(*column), Content::Text | Content::Opaque) && !ids.contains(column)
     };
-    let families =
-        families((0..body.heads.len()).filter(is_free).map(|column| (column, body.head(column))));
+    families((0..body.heads.len()).filter(is_free).map(|column| (column, body.head(column))))
+}
+
+fn shape(body: &Body, families: &[Family], options: &Options) -> Result<Shape> {
+    let ids = options.id.as_deref().map(|names| body.named_list(names, "--id")).transpose()?;
     let is_told_long = options.time.is_some() || options.value.is_some();
     let shape = match options.layout {
-        Some(Layout::Lines) => lines::detect(&body, ids, true)?,
-        Some(Layout::Long) => long::detect(&body, ids, options)?,
-        Some(Layout::Columns) => long::columns(&body, options)?,
-        Some(Layout::Wide) => wide::told(&body, ids, &families, options)?,
+        Some(Layout::Lines) => lines::detect(body, ids, true)?,
+        Some(Layout::Long) => long::detect(body, ids, options)?,
+        Some(Layout::Columns) => long::columns(body, options)?,
+        Some(Layout::Wide) => wide::told(body, ids, families, options)?,
         None if options.times.is_some() || options.no_header && !is_told_long => {
-            wide::told(&body, ids, &families, options)?
+            wide::told(body, ids, families, options)?
         }
         None if is_told_long || body.has(&["time"]) && body.has(&["value"]) => {
-            long::detect(&body, ids, options)?
+            long::detect(body, ids, options)?
         }
-        None => guess(&body, ids, &families, options)?,
+        None => {
+            let shape = guess(body, ids, families, options)?;
+            rivals::confirm(body, &shape, families)?;
+            shape
+        }
     };
-    Ok((body, shape))
+    Ok(shape)
 }
 
 fn guess(
@@ -102,10 +205,9 @@ fn guess(
         (Some(_), _) => wide::guessed(body, ids, families, options),
         (None, Some(_)) => long::detect(body, ids, options),
         (None, None) => bail!(Unknown(format!(
-            "{}: the columns ({}) are not those of a known table; give x0 with v or x1, or heads that are times, or name the columns with --id, --time and --value{}",
+            "{}: the columns ({}) are not those of a known table; give x0 with v or x1, or heads that are times, or name the columns with --id, --time and --value",
             body.header_place(),
             body.list(&body.find_all(|_| true)),
-            wide::advice(body)
         ))),
     }
 }

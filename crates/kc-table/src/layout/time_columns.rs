@@ -6,7 +6,7 @@ use super::Body;
 use super::columns::{Content, TIME, key};
 use crate::Options;
 use crate::cell::time::Kind;
-use crate::cell::{Part, is_missing, kind_of};
+use crate::cell::{Part, is_missing, kind_of, without_dummy_date};
 
 /// Heads that mark a time only where none of the usual ones is present.
 const OTHER_TIMES: &[&str] = &[
@@ -65,11 +65,28 @@ impl TimeColumns {
 
 /// The free columns that could be the time: by their heads, or else by their dates.
 pub(super) fn candidates(body: &Body, taken: &[usize]) -> Vec<usize> {
+    let is_dated = |cell: &str| {
+        matches!(cell.len(), 4 | 6 | 8)
+            && (17..22)
+                .contains(&cell.get(..2).and_then(|century| century.parse().ok()).unwrap_or(0))
+    };
+    // A first column of years needs no head, if the others have names.
+    let has_years = |column: usize| {
+        column == 0
+            && body.is_index(0)
+            && body.column(0).all(is_dated)
+            && !body.heads.iter().any(|head| {
+                head.contains(|c: char| c.is_ascii_digit())
+                    && !head.starts_with("Unnamed")
+                    && kind_of(head).is_some()
+            })
+    };
     let lists = [
         body.with_role(TIME),
         body.headed(TIME),
         body.headed(OTHER_TIMES),
         body.find_all(|column| body.content(column) == Content::Times),
+        body.find_all(has_years),
     ];
     let free = lists
         .into_iter()
@@ -83,22 +100,27 @@ pub(super) fn find(body: &Body, taken: &[usize], options: &Options) -> Result<Ti
     }
     let candidates = candidates(body, taken);
     let is_counted = |&column: &usize| {
-        key(body.head(column)) == "time" && kind(body, column) != Some(Kind::Clock)
+        key(body.head(column)) == "time" && part(body, column) != Some(Part::Clock)
     };
     if !candidates.iter().any(is_counted)
         && let Some(parts) = spread(body, taken)?
     {
         return Ok(TimeColumns::spread(parts));
     }
-    Ok(TimeColumns::spread(vec![(Part::Date, body.only(&candidates, "time", "--time")?)]))
+    let time = body.only(&candidates, "time", "--time")?;
+    // T is as often a temperature.
+    let dates = body.find_all(|column| {
+        column != time && !taken.contains(&column) && body.content(column) == Content::Times
+    });
+    if key(body.head(time)) == "t" && body.content(time) == Content::Numbers && !body.is_whole(time)
+    {
+        body.only(&[&dates[..], &[time]].concat(), "time", "--time")?;
+    }
+    Ok(TimeColumns::spread(vec![(Part::Date, time)]))
 }
 
 fn first<'a>(body: &Body<'a>, column: usize) -> &'a str {
-    body.column(column).find(|cell| !is_missing(cell)).unwrap_or("")
-}
-
-fn kind(body: &Body, column: usize) -> Option<Kind> {
-    kind_of(first(body, column))
+    body.sampled(column).find(|cell| !is_missing(cell)).unwrap_or("")
 }
 
 /// The part that a column holds, as far as its head and its first cell show.
@@ -113,6 +135,14 @@ fn part(body: &Body, column: usize) -> Option<Part> {
     };
     match kind_of(cell) {
         Some(Kind::Clock) => Some(Part::Clock),
+        Some(Kind::Date)
+            if head != "date"
+                && body
+                    .column(column)
+                    .all(|cell| is_missing(cell) || without_dummy_date(cell) != cell) =>
+        {
+            Some(Part::Clock)
+        }
         Some(Kind::Date | Kind::Instant) => Some(Part::Date),
         Some(Kind::Month) => Some(Part::Month),
         Some(Kind::Number) if cell.len() == 8 && head == "date" => Some(Part::Date),
@@ -187,9 +217,10 @@ fn told(body: &Body, columns: &[usize]) -> Result<TimeColumns> {
             Some(Part::Year) if greatest > 12 => Part::Week,
             Some(Part::Year) => Part::Month,
             Some(Part::Quarter | Part::Month | Part::Week) => Part::Day,
+            Some(Part::Date | Part::Day) if greatest >= 100 => Part::Digits,
             Some(Part::Date | Part::Day) => Part::Hour,
             Some(Part::Hour) => Part::Minute,
-            Some(Part::Minute | Part::Clock | Part::Second) => Part::Second,
+            Some(Part::Minute | Part::Clock | Part::Digits | Part::Second) => Part::Second,
         };
         parts.push((part(body, column).unwrap_or(following), column));
     }

@@ -1,6 +1,6 @@
 //! Tables with a row for each series, whose heads give the times.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::columns::{Content, TIME, key};
 use super::ids::{self, Classes};
@@ -8,13 +8,14 @@ use super::{Body, Shape, evidence};
 use crate::Options;
 use crate::cell::time::{BILLION, Kind, Time};
 use crate::cell::{Family, Numbers, Times};
+use crate::error::Doubt;
 
 /// Stems that programs give to columns whose names they do not know.
 const NAMELESS: [&str; 7] = ["v", "x", "col", "column", "var", "value", "unnamed"];
 
 pub struct Wide {
     pub id: Vec<usize>,
-    /// Whether the ids were chosen because they tell the rows apart, and more could have been.
+    /// Whether the ids were chosen because they tell the rows apart.
     pub needs_distinct_ids: bool,
     pub columns: Vec<usize>,
     pub times: Vec<Time>,
@@ -132,6 +133,7 @@ pub(super) fn told(
     let is_free = |column: &usize| ids.as_ref().is_none_or(|ids| !ids.contains(column));
     let is_measured = |column: &usize| {
         !body.is_text(*column)
+            && body.content(*column) != Content::Opaque
             && (!body.is_headless(*column) || body.content(*column) != Content::Empty)
     };
     let mut chosen: Vec<usize> =
@@ -218,9 +220,13 @@ fn timed(body: &Body, ids: Option<Vec<usize>>, family: &Family, options: &Option
         &Numbers::new(heads.clone(), cells, decimal, false),
         options.date_order,
     );
+    let reader = if options.period.is_some() { reader.local() } else { reader };
     let read = |(column, time): &(usize, String)| {
         reader.read(time).map_err(|fault| {
-            anyhow!("{}: the head \"{}\" {fault}", body.header_place(), body.head(*column))
+            Doubt::of_cell(
+                format!("{}: the head \"{}\" {fault}", body.header_place(), body.head(*column)),
+                fault,
+            )
         })
     };
     let mut times: Vec<Time> = family.members.iter().map(read).collect::<Result<_>>()?;
@@ -240,26 +246,14 @@ fn timed(body: &Body, ids: Option<Vec<usize>>, family: &Family, options: &Option
     }
     let others = body.find_all(|column| columns.binary_search(&column).is_err());
     let (id, needs_distinct_ids) =
-        ids.map_or_else(|| ids::of_wide(body, &others, columns[0]), |ids| (ids, false));
+        ids.map_or_else(|| ids::of_wide(body, &others, columns[0], options), |ids| (ids, false));
     Ok(Wide { id, needs_distinct_ids, columns, times, reader, stem: family.stem.clone(), note })
 }
 
-fn columns(family: &Family) -> Vec<usize> {
+pub(super) fn columns(family: &Family) -> Vec<usize> {
     family.members.iter().map(|member| member.0).collect()
 }
 
 fn range(body: &Body, columns: &[usize]) -> String {
     body.option("--times", &[columns[0], columns[columns.len() - 1]], "..")
-}
-
-/// The end of a sentence on how to read an unknown table as a wide one, if it could be.
-pub(super) fn advice(body: &Body) -> String {
-    let numeric = body.find_all(|column| body.is_numeric(column) && !body.is_id_headed(column));
-    match numeric.len() {
-        0 | 1 => String::new(),
-        _ => format!(
-            ". If each row is a series, give {}; if this line is data, --no-header",
-            range(body, &numeric)
-        ),
-    }
 }

@@ -1,11 +1,12 @@
 //! Reads the cells of any block of one table, and names the place of a fault.
 
-use anyhow::{Error, Result, anyhow, bail};
+use anyhow::{Error, Result, bail};
 
 use crate::Options;
 use crate::cell::{Numbers, is_missing, is_number};
-use crate::layout::Body;
-use crate::source::{Table, composed};
+use crate::error::Doubt;
+use crate::layout::{Body, is_comment};
+use crate::source::{Irregular, Table, composed};
 use crate::text::{is_spreadsheet_error, shorten, unguarded};
 
 /// The cells by which the numbers of a file's first rows are judged. A fault later on has the whole
@@ -15,12 +16,13 @@ const SAMPLE: usize = 5000;
 pub(super) struct Cells {
     heads: Vec<String>,
     header_line: usize,
+    is_partial: bool,
     pub numbers: Numbers,
 }
 
 impl Cells {
     /// `numeric` are the columns whose numbers will be read.
-    pub fn new(body: &Body, numeric: &[usize], options: &Options) -> Self {
+    pub fn new(body: &Body, numeric: &[usize], options: &Options) -> Result<Self> {
         let table = body.table;
         let cells = body
             .rows
@@ -37,7 +39,16 @@ impl Cells {
                 .with_missing(&options.missing)
                 .with_flags(body.heads.iter().any(|head| head.contains('\\')));
         let heads = body.heads.iter().map(|head| head.to_string()).collect();
-        Self { heads, header_line: table.line(body.header.unwrap_or(0)), numbers }
+        // Where the mark is only assumed, later rows could call for a note.
+        if body.is_partial && table.separator == Some(';') && numbers.is_provisional() {
+            bail!(Irregular);
+        }
+        Ok(Self {
+            heads,
+            header_line: table.line(body.header.unwrap_or(0)),
+            is_partial: body.is_partial,
+            numbers,
+        })
     }
 
     /// Refuses a row with more cells than heads, unless they stand apart from the table.
@@ -51,6 +62,12 @@ impl Cells {
                 self.header_line
             );
         }
+        // Cells beside the table, and comments within it, are dealt with when it is read whole.
+        if self.is_partial
+            && (width > expected || table.cell(row, 0).starts_with('#') && is_comment(table, row))
+        {
+            bail!(Irregular);
+        }
         Ok(())
     }
 
@@ -58,7 +75,24 @@ impl Cells {
     #[cold]
     pub fn error(&self, table: &Table, row: usize, column: usize, fault: &str) -> Error {
         let (head, cell) = (shorten(&self.heads[column], 60), shorten(table.cell(row, column), 60));
-        anyhow!("{}, column \"{head}\": \"{cell}\" {fault}", table.cell_place(row, column))
+        Doubt::of_cell(
+            format!("{}, column \"{head}\": \"{cell}\" {fault}", table.cell_place(row, column)),
+            fault,
+        )
+    }
+
+    /// One measurement, which a frame gives without any text.
+    #[inline(always)]
+    pub fn measurement(
+        &self,
+        table: &Table,
+        row: usize,
+        column: usize,
+    ) -> Result<f64, &'static str> {
+        match table.frame.as_ref().and_then(|frame| frame.number(table.line(row), column)) {
+            Some(number) => Ok(self.numbers.unless_code(number)),
+            None => self.numbers.measurement(table.row(row).figure(column)),
+        }
     }
 
     /// Adds a row's measurements in these columns, with NaN for those that are missing.
@@ -70,6 +104,15 @@ impl Cells {
         columns: &[usize],
         values: &mut Vec<f64>,
     ) -> Result<()> {
+        if table.frame.is_some() {
+            for &column in columns {
+                values.push(
+                    self.measurement(table, row, column)
+                        .map_err(|fault| self.error(table, row, column, fault))?,
+                );
+            }
+            return Ok(());
+        }
         let cells = table.row(row);
         for &column in columns {
             match self.numbers.measurement(cells.figure(column)) {

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
 use kc_geom::Measurements;
 use rayon::prelude::*;
 
 use super::moments::{Clock, Extent, Moments, framed};
-use super::{Cells, Content, Missing, Reading};
+use super::{Cells, Content, Missing, Reading, Sources};
 use crate::Options;
-use crate::layout::{Body, SeriesColumns};
-use crate::source::{Grid, Table, composed, limits};
+use crate::layout::{Body, SeriesColumns, evidence};
+use crate::source::{Grid, Irregular, Table, composed, limits};
 
 /// The rows of one block.
 #[derive(Default)]
@@ -29,8 +29,13 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<Reading> {
     let (name, count) = (&grid.table.name, shape.series.len());
-    let cells = Cells::new(body, &[&shape.time.columns[..1], &shape.series].concat(), options);
+    let cells = Cells::new(body, &[&shape.time.columns[..1], &shape.series].concat(), options)?;
     let clock = Clock::new(body, &shape.time, &cells, options)?;
+    limits::check_density(
+        body.rows.len() * count,
+        body.rows.clone().map(|row| grid.table.width(row)).sum(),
+    )
+    .with_context(|| format!("cannot read {name}"))?;
     let read_block = |table: &Table, rows: Range<usize>| {
         let (mut block, mut known) = (Block::default(), HashMap::default());
         for row in rows {
@@ -55,19 +60,25 @@ pub(super) fn read(
         Ok(block)
     };
     let mut all = Block::default();
-    grid.read(body.rows.clone(), read_block, |block, lines_before| {
-        all.moments.append(block.moments);
-        all.values.extend(block.values);
-        all.extent.merge(block.extent);
-        all.missing.merge(block.missing, lines_before);
-        ensure!(
-            all.values.len() <= limits::CELLS,
-            "{name} has more than the limit of {} cells, counting the empty ones",
-            limits::CELLS
-        );
-        Ok(())
-    })?;
+    grid.read(
+        body.rows.clone(),
+        &clock.spelled(&grid.table, body),
+        read_block,
+        |block, lines_before| {
+            all.moments.append(block.moments);
+            all.values.extend(block.values);
+            all.extent.merge(block.extent);
+            all.missing.merge(block.missing, lines_before);
+            ensure!(
+                all.values.len() <= limits::CELLS,
+                "{name} has more than the limit of {} cells, counting the empty ones",
+                limits::CELLS
+            );
+            Ok(())
+        },
+    )?;
 
+    clock.confirm(&cells, options)?;
     let mut notes: Vec<String> =
         all.missing.note("rows without a time or with missing measurements").into_iter().collect();
     let window = clock.frame.window(name, all.extent, &mut notes)?;
@@ -80,12 +91,17 @@ pub(super) fn read(
     });
     drop(all.values);
     let measurements = framed(name, Measurements::from_grid(&times, 1, values), &window)?;
+    // Times that repeat make it a long table.
+    let has_repeats =
+        || evidence::has_many_repeats(measurements.repeat_count(), times.len() * count);
+    ensure!(!(grid.is_streamed() && options.layout.is_none() && has_repeats()), Irregular);
     let time = body.list(&shape.time.columns);
     let summary = format!("a column for each series, time {time}");
     notes.extend(cells.numbers.doubt);
     Ok(Reading {
         ids: Some(shape.series.iter().map(|&column| composed(body.head(column).into())).collect()),
         time_name: Some(time),
+        sources: Sources { columns: shape.series.clone(), ..Sources::default() },
         notes,
         ..Reading::new(Content::Measurements(measurements), window, summary)
     })

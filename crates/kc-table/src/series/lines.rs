@@ -20,9 +20,14 @@ pub(super) fn read(
 ) -> Result<Reading> {
     refuse(&grid.table.name, "a table of lines", &options.window())?;
     let duration = options.duration.or(options.saved_duration()).unwrap_or(1.0);
-    let cells = Cells::new(body, &columns.numeric(), options);
+    let cells = Cells::new(body, &columns.numeric(), options)?;
     let read_block = |table: &Table, rows: Range<usize>| {
         let (mut lines, mut ids) = (Vec::with_capacity(rows.len()), Vec::new());
+        let places: Vec<u32> = rows
+            .clone()
+            .filter(|_| table.frame.is_some())
+            .map(|row| table.line(row) as u32)
+            .collect();
         for row in rows {
             cells.check_width(table, row)?;
             lines.push(line(table, row, columns, &cells, duration)?);
@@ -30,10 +35,12 @@ pub(super) fn read(
                 ids.push(cells.id(table, row, &columns.id)?);
             }
         }
-        Ok((lines, ids))
+        Ok((lines, ids, places))
     };
     let (mut lines, mut ids): (Vec<Trajectory>, Vec<String>) = Default::default();
-    grid.read(body.rows.clone(), read_block, |block, _| {
+    let mut places = Vec::new();
+    grid.read(body.rows.clone(), &columns.id, read_block, |block, _| {
+        places.extend(block.2);
         lines.extend(block.0);
         ids.extend(block.1);
         Ok(())
@@ -48,6 +55,7 @@ pub(super) fn read(
     );
     Ok(Reading {
         ids: (!columns.id.is_empty()).then_some(ids),
+        lines: places,
         notes: cells.numbers.doubt.into_iter().collect(),
         ..Reading::new(Content::Lines(lines), Window::lasting(duration), summary)
     })
@@ -88,7 +96,7 @@ fn line(
 
 #[inline(always)]
 fn number(table: &Table, row: usize, column: usize, cells: &Cells) -> Result<f64> {
-    let fault = match cells.numbers.measurement(table.row(row).figure(column)) {
+    let fault = match cells.measurement(table, row, column) {
         Ok(number) if !number.is_nan() => return Ok(number),
         Ok(_) if table.cell(row, column).is_empty() => {
             "is empty, but every line needs a number here"

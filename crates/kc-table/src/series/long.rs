@@ -37,11 +37,12 @@ struct Run {
 
 pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> Result<Reading> {
     let name = &grid.table.name;
-    let cells = Cells::new(body, &[&long.time.columns[..1], &long.values].concat(), options);
+    let cells = Cells::new(body, &[&long.time.columns[..1], &long.values].concat(), options)?;
     let clock = Clock::new(body, &long.time, &cells, options)?;
     let (mut all, mut names, mut series) = (Block::default(), Names::default(), Vec::new());
     grid.read(
         body.rows.clone(),
+        &[long.id.clone(), clock.spelled(&grid.table, body)].concat(),
         |table, rows| read_block(table, rows, long, &cells, &clock),
         |block, lines_before| {
             let mut start = 0;
@@ -59,6 +60,7 @@ pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> 
         },
     )?;
 
+    clock.confirm(&cells, options)?;
     let mut notes: Vec<String> =
         all.missing.note("rows without a time or a value").into_iter().collect();
     let window = clock.frame.window(name, all.extent, &mut notes)?;
@@ -78,11 +80,9 @@ pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> 
         return Err(Irregular.into());
     }
     let time = body.list(&long.time.columns);
-    let summary = format!(
-        "long table, id {}, time {time}, value {}",
-        body.list(&long.id),
-        body.list(&long.values)
-    );
+    let id =
+        if long.id.is_empty() { String::new() } else { format!(" id {},", body.list(&long.id)) };
+    let summary = format!("long table,{id} time {time}, value {}", body.list(&long.values));
     let shown = |id: String| match id.contains(JOINT) {
         true => id.split(JOINT).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", "),
         false => id,
@@ -116,7 +116,7 @@ fn read_block(
             long.id.iter().all(|&column| table.cell(before, column) == own.cell(column))
         };
         if !named.is_some_and(is_same) {
-            if long.id.iter().all(|&column| own.cell(column).is_empty()) {
+            if !long.id.is_empty() && long.id.iter().all(|&column| own.cell(column).is_empty()) {
                 // A time step with no one in it has neither an id nor a value.
                 if measured > 0 {
                     return Err(cells.error(

@@ -5,7 +5,10 @@ mod columns;
 mod lines;
 mod long;
 mod moments;
+mod periods;
 mod wide;
+
+use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 use kc_geom::{Measurements, Trajectory};
@@ -13,10 +16,9 @@ use kc_geom::{Measurements, Trajectory};
 use super::cell::time::Window;
 use super::layout::{self, Shape};
 use super::source::Grid;
-use crate::Options;
-use crate::Skipped;
 use crate::options::refuse;
 use crate::text::is_total;
+use crate::{Layout, Options, Skipped};
 use cells::Cells;
 pub use lines::range_fault;
 
@@ -29,6 +31,7 @@ pub struct Reading {
     pub ids: Option<Vec<String>>,
     /// The line on which each series first appears, where that is known.
     pub lines: Vec<u32>,
+    pub sources: Sources,
     pub k: Option<usize>,
     pub window: Window,
     /// The names of the time and of each variable, as far as the file has them.
@@ -40,6 +43,20 @@ pub struct Reading {
     pub skipped: Vec<Skipped>,
 }
 
+/// Where in a table its series came from, so that a frame's own ids and times can be given back.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    pub layout: Option<Layout>,
+    /// The columns of the ids; or if each column is a series, those.
+    pub columns: Vec<usize>,
+    /// The line on which each series first appears, or else its place among those columns.
+    pub lines: Vec<u32>,
+    /// The same for those that were skipped for too few measurements.
+    pub skipped: Vec<u32>,
+    /// For a wide table, the times of its columns since the window's start.
+    pub times: Vec<f64>,
+}
+
 pub enum Content {
     Lines(Vec<Trajectory>),
     /// Times count from the window's start.
@@ -49,13 +66,19 @@ pub enum Content {
 }
 
 impl Reading {
+    pub fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.extend(notes);
+        self
+    }
+
     pub fn new(content: Content, window: Window, summary: String) -> Self {
-        let (lines, variables, notes, skipped) = Default::default();
+        let (lines, sources, variables, notes, skipped) = Default::default();
         Self {
             content,
             is_table: false,
             ids: None,
             lines,
+            sources,
             k: None,
             window,
             time_name: None,
@@ -77,23 +100,17 @@ pub fn read(grid: &Grid, options: &Options) -> Result<Reading> {
         let kind = "a table of measurements, whose window --from and --to set";
         refuse(&table.name, kind, &[("--duration", options.duration.is_some())])?;
     }
-    let (mut reading, used) = match &shape {
-        Shape::Lines(columns) => (
-            lines::read(grid, &body, columns, options)?,
-            [columns.id.clone(), columns.numeric()].concat(),
-        ),
-        Shape::Long(long) => (
-            long::read(grid, &body, long, options)?,
-            [&long.id[..], &long.time.columns, &long.values].concat(),
-        ),
-        Shape::Wide(wide) => {
-            (wide::read(grid, &body, wide, options)?, [&wide.id[..], &wide.columns].concat())
-        }
-        Shape::Columns(shape) => (
-            columns::read(grid, &body, shape, options)?,
-            [&shape.time.columns[..], &shape.series].concat(),
-        ),
+    let mut reading = match &shape {
+        Shape::Lines(columns) => lines::read(grid, &body, columns, options)?,
+        Shape::Long(long) => long::read(grid, &body, long, options)?,
+        Shape::Wide(wide) => wide::read(grid, &body, wide, options)?,
+        Shape::Columns(shape) => columns::read(grid, &body, shape, options)?,
     };
+    reading.sources.layout = Some(shape.layout());
+    reading.sources.columns.extend(shape.id());
+    if let Some(period) = options.period {
+        reading = periods::cut(&table.name, reading, period, options)?;
+    }
     let notes = &mut reading.notes;
     if let Some(header @ 1..) = body.header {
         notes.insert(
@@ -101,10 +118,18 @@ pub fn read(grid: &Grid, options: &Options) -> Result<Reading> {
             format!("the header is on line {}; the text above it was ignored", table.line(header)),
         );
     }
-    notes.extend(
-        body.units.map(|row| format!("line {} was taken as a row of units", table.line(row))),
-    );
-    notes.extend(body.unused(used));
+    let lines = |rows: &Range<usize>, one: &str, several: &str| match rows.len() {
+        0 => None,
+        1 => Some(format!("line {} was taken as {one}", table.line(rows.start))),
+        _ => Some(format!(
+            "lines {} to {} were taken as {several}",
+            table.line(rows.start),
+            table.line(rows.end - 1)
+        )),
+    };
+    notes.extend(lines(&body.units, "a row of units", "rows of units"));
+    notes.extend(lines(&body.footer, "a remark", "remarks"));
+    notes.extend(body.unused(shape.columns()));
     let beside = body.rows.clone().find(|&row| table.width(row) > body.heads.len());
     notes.extend(beside.map(|row| {
         format!(

@@ -1,5 +1,8 @@
 //! The times of a table's rows or heads, and the window that they span.
 
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
 use anyhow::{Result, anyhow, bail, ensure};
 use foldhash::HashMap;
 use kc_geom::{Error, Measurements};
@@ -10,7 +13,10 @@ use crate::Options;
 use crate::cell::time::{Kind, Time, Window};
 use crate::cell::{Part, Times};
 use crate::layout::{Body, TimeColumns};
-use crate::source::Table;
+use crate::source::{Irregular, Table};
+
+/// The most spellings of times that are kept to judge them again.
+const SPELLINGS: usize = 20_000;
 
 /// The ends of the window that the user gave.
 pub(super) struct Frame {
@@ -22,6 +28,8 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn new(times: &Times, kind: Kind, options: &Options) -> Result<Self> {
+        // A saved window is one within the period, so it applies once the series are cut.
+        let is_deferred = options.has_saved_window && options.period.is_some();
         let end = |text: &Option<String>, option: &str| {
             let option = if options.has_saved_window {
                 "the result's window does not suit this file: its end"
@@ -33,7 +41,7 @@ impl Frame {
                     .read_option(text.trim(), kind)
                     .map_err(|fault| anyhow!("{option} \"{text}\" {fault}"))
             };
-            text.as_ref().map(read).transpose()
+            text.as_ref().filter(|_| !is_deferred).map(read).transpose()
         };
         Ok(Self {
             kind,
@@ -175,6 +183,8 @@ pub(super) struct Clock<'a> {
     time: &'a TimeColumns,
     times: Times,
     pub frame: Frame,
+    /// If only the first rows were judged: the distinct cells that needed more than a glance.
+    spellings: Option<Mutex<BTreeSet<String>>>,
 }
 
 impl<'a> Clock<'a> {
@@ -185,13 +195,52 @@ impl<'a> Clock<'a> {
         options: &Options,
     ) -> Result<Self> {
         let times = Times::new(body.figures(time.columns[0]), &cells.numbers, options.date_order);
+        let times = if options.period.is_some() { times.local() } else { times };
         let kind = match time.parts[..] {
             [] => times.kind,
             [Part::Date, ..] if times.kind != Kind::Number => times.kind,
             [Part::Year | Part::Quarter | Part::Month, ..] => Kind::Date,
             _ => Kind::Clock,
         };
-        Ok(Self { time, frame: Frame::new(&times, kind, options)?, times })
+        Ok(Self {
+            time,
+            frame: Frame::new(&times, kind, options)?,
+            times,
+            spellings: body.is_partial.then(Default::default),
+        })
+    }
+
+    /// The columns that a frame must spell out: all, unless one holds whole, typed times.
+    pub fn spelled(&self, table: &Table, body: &Body) -> Vec<usize> {
+        let is_typed = |column: usize| {
+            body.rows.clone().any(|row| {
+                table
+                    .frame
+                    .as_ref()
+                    .is_some_and(|frame| frame.time(table.line(row), column).is_some())
+            })
+        };
+        self.time
+            .columns
+            .iter()
+            .copied()
+            .filter(|&column| !(self.time.parts.is_empty() && is_typed(column)))
+            .collect()
+    }
+
+    /// Confirms that all the times are to be read as the first were.
+    pub fn confirm(&self, cells: &Cells, options: &Options) -> Result<()> {
+        let Some(seen) = self
+            .spellings
+            .as_ref()
+            .and_then(|seen| seen.lock().ok())
+            .filter(|seen| !seen.is_empty())
+        else {
+            return Ok(());
+        };
+        let again = Times::new(seen.iter().map(String::as_str), &cells.numbers, options.date_order);
+        ensure!(again.agrees_with(&self.times), Irregular);
+        Ok(())
     }
 
     /// A row's time, unless it is missing. `known` remembers cells that are slow to read.
@@ -206,6 +255,14 @@ impl<'a> Clock<'a> {
         let (own, columns) = (table.row(row), &self.time.columns);
         let first = own.figure(columns[0]);
         let is_whole = self.time.parts.is_empty();
+        if let Some(time) = table
+            .frame
+            .as_ref()
+            .filter(|_| is_whole)
+            .and_then(|frame| frame.time(table.line(row), columns[0]))
+        {
+            return Ok(Some(time));
+        }
         if let Some(time) = is_whole
             .then(|| self.times.read_plain(first).or_else(|| known.get(first).copied()))
             .flatten()
@@ -216,6 +273,14 @@ impl<'a> Clock<'a> {
             return Ok(None);
         }
         let time = if is_whole {
+            if let Some(mut seen) = self
+                .spellings
+                .as_ref()
+                .and_then(|seen| seen.lock().ok())
+                .filter(|seen| seen.len() < SPELLINGS)
+            {
+                seen.insert(first.into());
+            }
             self.times
                 .read(first)
                 .inspect(|&time| known.extend([(first, time)]))

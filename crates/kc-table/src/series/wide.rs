@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashSet;
 use kc_geom::Measurements;
 
 use super::moments::{Extent, Frame, framed};
-use super::{Cells, Content, Missing, Reading};
+use super::{Cells, Content, Missing, Reading, Sources};
 use crate::Options;
 use crate::layout::{Body, Wide};
 use crate::source::{Grid, Irregular, Table, limits};
@@ -26,12 +26,15 @@ struct Block {
 
 pub(super) fn read(grid: &Grid, body: &Body, wide: &Wide, options: &Options) -> Result<Reading> {
     let name = &grid.table.name;
-    let (cells, frame) = (
-        Cells::new(body, &wide.columns, options),
-        Frame::new(&wide.reader, wide.reader.kind, options)?,
-    );
-    let (within, outside): (Vec<_>, Vec<_>) = wide
-        .columns
+    // Columns that no row reaches cost nothing, however many heads there are.
+    let widths = body.rows.clone().map(|row| grid.table.width(row));
+    let widest = if grid.is_streamed() { usize::MAX } else { widths.clone().max().unwrap_or(0) };
+    let used = &wide.columns[..wide.columns.partition_point(|&column| column < widest).max(2)];
+    limits::check_density(body.rows.len() * used.len(), widths.sum())
+        .with_context(|| format!("cannot read {name}"))?;
+    let (cells, frame) =
+        (Cells::new(body, used, options)?, Frame::new(&wide.reader, wide.reader.kind, options)?);
+    let (within, outside): (Vec<_>, Vec<_>) = used
         .iter()
         .copied()
         .zip(wide.times.iter().copied())
@@ -58,7 +61,7 @@ pub(super) fn read(grid: &Grid, body: &Body, wide: &Wide, options: &Options) -> 
                 .iter_mut()
                 .zip(own)
                 .for_each(|(is_used, value)| *is_used |= !value.is_nan());
-            if own.iter().fold(false, |any, value| any | value.is_nan()) {
+            if own.iter().fold(used.len() < wide.columns.len(), |any, value| any | value.is_nan()) {
                 block.missing.add(table.line(row));
             }
             block.outside += outside
@@ -71,7 +74,7 @@ pub(super) fn read(grid: &Grid, body: &Body, wide: &Wide, options: &Options) -> 
         Ok(block)
     };
     let mut all = Block { is_used: vec![false; columns.len()], ..Block::default() };
-    grid.read(body.rows.clone(), read_block, |block, lines_before| {
+    grid.read(body.rows.clone(), &wide.id, read_block, |block, lines_before| {
         all.ids.extend(block.ids);
         all.lines.extend(block.lines.iter().map(|line| line + lines_before as u32));
         all.values.extend(block.values);
@@ -110,6 +113,10 @@ pub(super) fn read(grid: &Grid, body: &Body, wide: &Wide, options: &Options) -> 
     Ok(Reading {
         ids: Some(all.ids),
         lines: all.lines,
+        sources: Sources {
+            times: wide.times.iter().map(|time| time.minus(window.from)).collect(),
+            ..Sources::default()
+        },
         time_name: Some(wide.stem.clone()).filter(|stem| stem.len() > 1),
         notes,
         ..Reading::new(Content::Measurements(measurements), window, summary)

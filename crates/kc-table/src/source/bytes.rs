@@ -63,6 +63,31 @@ impl Source {
         let bytes = read_limited(path).with_context(|| format!("cannot read {name}"))?;
         Ok(Self { name, bytes })
     }
+
+    /// The same without gzip's compression, if it has that.
+    pub fn unpacked(self) -> Result<Self> {
+        if !self.bytes.starts_with(b"\x1f\x8b") {
+            return Ok(self);
+        }
+        let (name, unpack) = (&self.name, || {
+            flate2::read::MultiGzDecoder::new(&self.bytes[..]).take(limits::BYTES as u64 + 1)
+        });
+        let fault = || format!("cannot unpack {name}, which is damaged or incomplete");
+        // Counting first keeps a small file from taking the whole limit in memory before it is refused.
+        let size = if self.bytes.len() > limits::BYTES / 1100 {
+            io::copy(&mut unpack(), &mut io::sink()).with_context(fault)?
+        } else {
+            0
+        };
+        ensure!(
+            size <= limits::BYTES as u64,
+            "{name} unpacks to more than the limit of {} GiB",
+            limits::BYTES >> 30
+        );
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        unpack().read_to_end(&mut bytes).with_context(fault)?;
+        Ok(Self { bytes, ..self })
+    }
 }
 
 fn read_limited(path: &Path) -> Result<Vec<u8>> {

@@ -55,7 +55,7 @@ pub fn decode<'a>(
     };
     if let Some(offset) = text.find('\0') {
         bail!(
-            "{name}, line {}: this is binary data, not text; give a table as text or as a workbook, or a RON file",
+            "{name}, line {}: this is binary data, not text; give a table as text, Parquet or a workbook, or a RON file",
             line_of(&text, offset)
         );
     }

@@ -1,17 +1,20 @@
 //! A table to be read in parallel blocks. A large file is never held whole.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::{Error, Result, ensure};
 use rayon::prelude::*;
 
 use super::records::separated_piece;
-use super::{Pieces, Sense, Table, limits, split};
+use super::{Frame, Pieces, Sense, Table, limits, split};
 
 /// The bytes by which a large file's layout is judged. Smaller files are read whole.
 const SAMPLE: usize = 1 << 18;
 /// The fewest rows in those bytes. Longer lines are read whole too.
 const SAMPLE_ROWS: usize = 16;
+/// The last lines of a file that must look like data.
+const LAST_LINES: usize = 3;
 /// The bytes in a block of a file, and the cells in a block of a table.
 const BLOCK_BYTES: usize = 1 << 18;
 const BLOCK_CELLS: usize = 1 << 15;
@@ -36,6 +39,8 @@ pub struct Grid<'a> {
     /// The whole table, or else its first rows.
     pub table: Table,
     rest: Option<Rest<'a>>,
+    /// The first row of the table's frame that the table lacks.
+    next_row: Option<usize>,
 }
 
 struct Rest<'a> {
@@ -47,7 +52,7 @@ struct Rest<'a> {
 
 impl<'a> Grid<'a> {
     pub fn whole(table: Table) -> Self {
-        Self { table, rest: None }
+        Self { table, rest: None, next_row: None }
     }
 
     /// Reads only the start, if this is a large table in UTF-8 with a separator.
@@ -58,42 +63,63 @@ impl<'a> Grid<'a> {
     ) -> Option<Self> {
         let (size, mut bytes) = (pieces.size().filter(|&size| size > 2 * SAMPLE)?, Vec::new());
         pieces.read(size - OVERHANG..size, &mut bytes).ok()?;
-        let last_line =
-            bytes.trim_ascii_end().rsplit(|&byte| byte == b'\n').next()?.to_ascii_lowercase();
-        // A closing row of totals, or a closing fence, is not data.
-        if [&b"total"[..], b"```"]
-            .iter()
-            .any(|mark| memchr::memmem::find(&last_line, mark).is_some())
-        {
+        let tail = bytes.trim_ascii_end().to_ascii_lowercase();
+        // Totals, remarks and a closing fence are not data.
+        let is_closing = |line: &[u8]| {
+            let has = |mark: &[u8]| memchr::memmem::find(line, mark).is_some();
+            has(b"total") || has(b"```") || !line.iter().any(u8::is_ascii_digit)
+        };
+        let last_lines: Vec<&[u8]> = tail.rsplit(|&byte| byte == b'\n').take(LAST_LINES).collect();
+        if last_lines.iter().any(|line| is_closing(line)) {
             return None;
         }
         pieces.read(0..SAMPLE, &mut bytes).ok()?;
         let start = &bytes[..=memchr::memrchr(b'\n', &bytes)?];
         let text =
             std::str::from_utf8(start).ok()?.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        let is_table =
-            !text.contains(['\r', '\0']) && !text.trim_start().starts_with(['(', '/', '#']);
+        let is_table = !text.contains(['\r', '\0'])
+            && !text.trim_start().starts_with(['(', '/', '[', '{', '@'])
+            && !super::is_ts(&text);
         let table = is_table.then(|| split(name, &text, sense).ok())??;
         let separator =
             table.separator.filter(|&c| c != ' ' && table.row_count() >= SAMPLE_ROWS)?;
+        let has_figures = |line: &&[u8]| {
+            String::from_utf8_lossy(line)
+                .split(separator)
+                .skip(1)
+                .any(|cell| crate::cell::is_number(cell.trim_matches(['"', ' ', '\r'])))
+        };
+        last_lines.first().filter(|line| has_figures(line))?;
         let lines_before = memchr::memchr_iter(b'\n', start).count();
         Some(Self {
             table,
             rest: Some(Rest { pieces, bytes: start.len()..size, lines_before, separator }),
+            next_row: None,
         })
+    }
+
+    /// Spells only the first rows, if this is a large frame.
+    pub fn typed(name: &str, frame: &Arc<Frame>) -> Result<Option<Self>> {
+        let rows = (BLOCK_CELLS * frame.row_count() / frame.cell_count().max(1)).max(SAMPLE_ROWS);
+        let grid = || {
+            Ok(Self { table: Frame::table(frame, name, rows)?, rest: None, next_row: Some(rows) })
+        };
+        (frame.row_count() > 2 * rows).then(grid).transpose()
     }
 
     /// Whether `table` holds only the first rows.
     pub fn is_streamed(&self) -> bool {
-        self.rest.is_some()
+        self.rest.is_some() || self.next_row.is_some()
     }
 
     /// Reads `rows` of the table and all that follow it in the file, a block at a time.
     ///
-    /// `merge` gets the results in order, each with the number to add to its block's lines.
+    /// `merge` gets the results in order, each with the number to add to its block's lines. The
+    /// columns that are not `spelled` may be read only as numbers and times.
     pub fn read<T: Send>(
         &self,
         rows: Range<usize>,
+        spelled: &[usize],
         read: impl Fn(&Table, Range<usize>) -> Result<T> + Sync,
         mut merge: impl FnMut(T, usize) -> Result<()> + Send,
     ) -> Result<()> {
@@ -102,6 +128,15 @@ impl<'a> Grid<'a> {
             |_: &mut Table, start: usize| read(&self.table, start..rows.end.min(start + size));
         in_waves(rows.clone().step_by(size), block, |_, result| merge(result?, 0))?;
 
+        if let Some((first, frame)) = self.next_row.zip(self.table.frame.as_ref()) {
+            let block = |table: &mut Table, start: usize| {
+                Frame::load(frame, start..frame.row_count().min(start + size), spelled, table)?;
+                read(table, 0..table.row_count())
+            };
+            return in_waves((first..frame.row_count()).step_by(size), block, |_, result| {
+                merge(result?, 0)
+            });
+        }
         let Some(rest) = &self.rest else { return Ok(()) };
         let (mut lines, mut count) = (rest.lines_before, rows.len());
         let block = |table: &mut Table, start: usize| {

@@ -13,3 +13,27 @@ pub const CELLS: usize = 400_000_000;
 pub const NESTING: usize = 64;
 /// The cells that the merged cells of a sheet cover.
 pub const MERGED_CELLS: usize = 10_000_000;
+/// A table may have this many cells, however few are filled. Beyond that, one in `SPARSE` must be.
+pub const EMPTY_CELLS: usize = 20_000_000;
+const SPARSE: usize = 16;
+
+/// Refuses a table that would take far more memory than its filled cells.
+pub fn check_density(cells: usize, filled: usize) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        cells <= EMPTY_CELLS.max(filled.saturating_mul(SPARSE)),
+        "its {filled} filled cells are scattered over {cells}; copy the table into a file of its own, without the far cells"
+    );
+    Ok(())
+}
+
+/// Refuses a table of this size before it is built.
+pub fn check_size(name: &str, rows: usize, columns: usize) -> anyhow::Result<()> {
+    for (count, most, noun) in [
+        (rows, ROWS, "rows"),
+        (columns, COLUMNS, "columns"),
+        (rows.saturating_mul(columns), CELLS, "cells"),
+    ] {
+        anyhow::ensure!(count <= most, "{name} has more than the limit of {most} {noun}");
+    }
+    Ok(())
+}

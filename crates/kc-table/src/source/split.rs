@@ -1,9 +1,12 @@
 //! Text to a table: finds the separator, and splits at it.
 
+use std::borrow::Cow;
+
 use anyhow::{Result, ensure};
 
 use super::records::{separated, separated_whole};
 use super::{Sense, Table, limits, spaces};
+use crate::Rows;
 
 /// In order of preference: the later ones also turn up inside cells.
 const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
@@ -49,13 +52,28 @@ pub fn split(name: &str, text: &str, sense: impl Fn(&Table) -> Sense) -> Result<
         .map(|(candidate, _)| candidate.1);
     // Spaces also follow commas, so they separate only where nothing else makes any sense.
     let aligned = |rows: usize| spaces::split(name, text, rows, |table| sense(table) > Sense::None);
-    let is_aligned = || aligned(SAMPLE).is_ok_and(|sample| sense(&sample) > Sense::None);
+    let is_cut_short = |sample: &Table| {
+        let ends_early = |&row: &usize| sample.cell(row, 0).ends_with(SEPARATORS);
+        3 * (0..sample.row_count()).filter(ends_early).count() > sample.row_count()
+    };
+    let is_aligned = || {
+        aligned(SAMPLE).is_ok_and(|sample| sense(&sample) > Sense::None && !is_cut_short(&sample))
+    };
     let Some(separator) = best.filter(|_| most > Sense::None || !is_aligned()) else {
         return aligned(usize::MAX);
     };
     let mut table = Table::new(name, Some(separator));
     separated_whole(text, separator, &mut table)?;
     Ok(table)
+}
+
+/// The text with all other lines left blank, so that lines keep their numbers.
+pub fn only_lines(text: Cow<str>, rows: Option<Rows>) -> Cow<str> {
+    let Some(rows) = rows else { return text };
+    text.split('\n')
+        .zip(1..)
+        .flat_map(|(line, number)| [if rows.holds(number) { line } else { "" }, "\n"])
+        .collect()
 }
 
 /// Drops the closing fence of text that was copied as a code block. The opening one is a title.

@@ -1,12 +1,14 @@
 //! Rows of trimmed cells.
 
+use std::sync::Arc;
+
 use anyhow::{Result, ensure};
 use unicode_normalization::UnicodeNormalization;
 
-use super::limits;
+use super::{Frame, limits};
 
 /// The non-blank rows of a file, a sheet or a piece of a file, without their trailing empty cells.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Table {
     /// What messages call it.
     pub name: String,
@@ -14,6 +16,14 @@ pub struct Table {
     pub separator: Option<char>,
     /// For a sheet, the place of each column in it: empty columns are left out.
     pub sheet_columns: Vec<u32>,
+    /// For a sheet, the rows and columns of the formulas that were never computed.
+    pub uncomputed: Vec<(u32, u32)>,
+    /// Whether the source itself makes the first row the heads, and all others data.
+    pub has_heads: bool,
+    /// The columns whose nested or binary values were left out.
+    pub opaque: Vec<usize>,
+    /// The typed columns that the rows stand for. Their first row is line 2.
+    pub frame: Option<Arc<Frame>>,
     /// The lines of the file before this piece of it.
     pub lines_before: usize,
     pub(super) text: String,
@@ -65,6 +75,7 @@ impl Table {
     pub(super) fn recycle(&mut self) -> Vec<u8> {
         self.cells.clear();
         self.rows.clear();
+        self.padded.clear();
         std::mem::take(&mut self.text).into_bytes()
     }
 
@@ -81,13 +92,43 @@ impl Table {
     }
 
     pub(super) fn push_number(&mut self, number: f64) -> Result<()> {
-        let text = number.to_string();
-        self.push_cell(&text)?;
+        let text = if number == 0.0 || (1e-7..1e21).contains(&number.abs()) {
+            number.to_string()
+        } else {
+            format!("{number:e}")
+        };
+        self.push_figure(&text)
+    }
+
+    /// Adds a number whose point is known to be a decimal one.
+    pub(super) fn push_figure(&mut self, text: &str) -> Result<()> {
+        self.push_cell(text)?;
         if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
             self.padded.push(self.cells.len() as u32 - 1);
             self.text.push('0');
         }
         Ok(())
+    }
+
+    /// Adds a cell that is the start of `text`.
+    #[inline]
+    pub(super) fn push_start(&mut self, length: u32) {
+        self.cells.push((0, length));
+    }
+
+    /// Keeps the rows for which `keep` holds.
+    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+        let (mut cells, mut rows, mut padded) = (Vec::new(), Vec::new(), Vec::new());
+        for row in (0..self.row_count()).filter(|&row| keep(row)) {
+            let (start, end) = (self.row_start(row) as u32, self.rows[row].1);
+            let own = self.padded[self.padded.partition_point(|&cell| cell < start)..].iter();
+            padded.extend(
+                own.take_while(|&&cell| cell < end).map(|cell| cell - start + cells.len() as u32),
+            );
+            cells.extend(&self.cells[start as usize..end as usize]);
+            rows.push((self.rows[row].0, cells.len() as u32));
+        }
+        (self.cells, self.rows, self.padded) = (cells, rows, padded);
     }
 
     /// Adds a cell that `text`, which will become this table's own, already holds.
@@ -196,7 +237,7 @@ impl Table {
 }
 
 /// A name such as B7, from a row and a column that count from 0.
-pub(super) fn cell_name(row: u32, column: u32) -> String {
+pub fn cell_name(row: u32, column: u32) -> String {
     let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
     let letters: Vec<char> = digits.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
     format!("{}{}", letters.iter().rev().collect::<String>(), u64::from(row) + 1)

@@ -54,7 +54,12 @@ pub(super) fn run(args: &Check, job: &Job) -> Result<u8> {
     let results = saved::read(&source)?;
     let model =
         results.as_ref().map_or(Ok(args.model), |results| model(results, args, &source.name))?;
-    let data = Dataset::new(dataset::read(&args.input, model)?)?;
+    let mut input = args.input.clone();
+    input.table.period = results
+        .iter()
+        .flatten()
+        .try_fold(input.table.period, |given, result| result.period(given))?;
+    let data = Dataset::new(dataset::read(&input, model)?)?;
     job.describe(&data.about);
     let reports = match results {
         Some(results) => results

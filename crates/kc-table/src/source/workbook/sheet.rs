@@ -21,6 +21,7 @@ enum Value {
 #[derive(Default)]
 pub(super) struct Sheet {
     cells: Vec<((u32, u32), Value)>,
+    pub uncomputed: Vec<(u32, u32)>,
 }
 
 impl Sheet {
@@ -48,7 +49,12 @@ impl Sheet {
         let mut columns: Vec<u32> = self.cells.iter().map(|cell| cell.0.1).collect();
         columns.sort_unstable();
         columns.dedup();
-        for row in self.cells.chunk_by(|a, b| a.0.0 == b.0.0) {
+        let rows = self.cells.chunk_by(|a, b| a.0.0 == b.0.0);
+        let width = |row: &[((u32, u32), Value)]| {
+            columns.partition_point(|&other| other <= row[row.len() - 1].0.1)
+        };
+        limits::check_density(rows.clone().map(width).sum(), self.cells.len())?;
+        for row in rows {
             let mut next = 0;
             for ((_, column), value) in row {
                 let place = columns.partition_point(|other| other < column);
@@ -61,7 +67,7 @@ impl Sheet {
             }
             table.end_row(row[0].0.0 as usize + 1)?;
         }
-        table.sheet_columns = columns;
+        (table.sheet_columns, table.uncomputed) = (columns, self.uncomputed);
         Ok(table)
     }
 

@@ -1,25 +1,57 @@
 //! Chooses and reads one sheet of an xlsx, xlsb, xls or ods workbook.
 
-use std::io::{self, BufReader, Cursor, Read};
+mod ods;
+mod sheet;
+mod xls;
 
-use anyhow::{Context, Result, bail, ensure};
+use std::io::{self, Cursor, Read};
+
+use anyhow::{Context, Result, ensure};
 use calamine::{
     DataRef, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx,
 };
-use quick_xml::events::Event;
 
-use super::sheet::Sheet;
-use super::table::cell_name;
-use super::{Sense, Source, Table, limits};
+use super::{COMPOUND, Sense, Source, Table, guarded, limits};
+use crate::error::Doubt;
+use sheet::Sheet;
+
+/// What `calamine` does not report of an xls or ods sheet, or only after it has filled the whole
+/// rectangle around its cells.
+#[derive(Default)]
+struct Survey {
+    name: String,
+    filled: usize,
+    /// The least and the greatest row and column of the filled cells.
+    corners: Option<[(u32, u32); 2]>,
+    merged: Vec<Dimensions>,
+    uncomputed: Vec<(u32, u32)>,
+}
+
+impl Survey {
+    /// Notes a rectangle of filled cells.
+    fn fill(&mut self, start: (u32, u32), end: (u32, u32)) {
+        let [low, high] = self.corners.unwrap_or([start, end]);
+        self.corners = Some([
+            (low.0.min(start.0), low.1.min(start.1)),
+            (high.0.max(end.0), high.1.max(end.1)),
+        ]);
+        self.filled = self.filled.saturating_add(area([start, end]));
+    }
+}
+
+fn area([start, end]: [(u32, u32); 2]) -> usize {
+    ((end.0 - start.0) as usize + 1).saturating_mul((end.1 - start.1) as usize + 1)
+}
+
+fn checked(surveys: Vec<Survey>) -> Result<Vec<Survey>> {
+    let total =
+        |size: fn(&Survey) -> usize| surveys.iter().map(size).fold(0, usize::saturating_add);
+    let filled = total(|sheet| sheet.filled);
+    ensure!(filled <= limits::CELLS, "it has more than the limit of {} cells", limits::CELLS);
+    limits::check_density(total(|sheet| sheet.corners.map_or(0, area)), filled).map(|()| surveys)
+}
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
-
-const ARCHIVE: &[u8] = b"PK\x03\x04";
-const COMPOUND: &[u8] = b"\xd0\xcf\x11\xe0";
-
-pub fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(ARCHIVE) || bytes.starts_with(COMPOUND)
-}
 
 /// The sheet that was asked for, or else the only visible one that makes sense.
 pub(super) fn read(
@@ -28,7 +60,7 @@ pub(super) fn read(
     sense: impl Fn(&Table) -> Sense,
 ) -> Result<(Table, Vec<String>)> {
     let name = &source.name;
-    let mut workbook = guarded(|| open(&source.bytes))
+    let (mut workbook, surveys) = guarded(|| open(&source.bytes))
         .with_context(|| format!("cannot read {name} as a workbook"))?;
     let sheets =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -38,7 +70,7 @@ pub(super) fn read(
         [visible, hidden].map(|list| list.iter().map(|sheet| sheet.name.clone()).collect());
     let mut load = |sheet: &str| {
         let name = format!("{name}, sheet \"{sheet}\"");
-        guarded(|| read_sheet(&mut workbook, &source.bytes, sheet, &name))
+        guarded(|| read_sheet(&mut workbook, &surveys, sheet, &name))
             .with_context(|| format!("cannot read {name}"))
     };
     if let Some(wanted) = wanted {
@@ -64,11 +96,12 @@ pub(super) fn read(
     tables.retain(|table| table.0 == best.0.0 && table.0 > Sense::None);
     let tables: Vec<&str> = tables.into_iter().map(|table| table.1).collect();
     if tables.len() > 1 {
-        bail!(
+        let message = format!(
             "{name} has {} sheets with tables ({}); choose one with --sheet",
             tables.len(),
             tables.join(", ")
         );
+        return Err(Doubt::of(message, "sheet", tables));
     }
     let (table, mut notes) = best.1?;
     notes.extend((visible.len() > 1).then(|| {
@@ -80,30 +113,28 @@ pub(super) fn read(
     Ok((table, notes))
 }
 
-fn open(bytes: &[u8]) -> Result<Workbook<'_>> {
+fn open(bytes: &[u8]) -> Result<(Workbook<'_>, Vec<Survey>)> {
     let cursor = Cursor::new(bytes);
     if bytes.starts_with(COMPOUND) {
-        return Ok(Sheets::Xls(
-            Xls::new(cursor).context("if it is encrypted, save it without a password")?,
+        let surveys = checked(xls::survey(bytes).unwrap_or_default())?;
+        return Ok((
+            Sheets::Xls(
+                Xls::new(cursor).context("if it is encrypted, save it without a password")?,
+            ),
+            surveys,
         ));
     }
     let mut archive = zip::ZipArchive::new(cursor.clone())?;
     check_unpacked_size(&mut archive)?;
-    let has = |part: &str| archive.index_for_name(part).is_some();
-    Ok(match () {
-        () if has("content.xml") => Sheets::Ods(Ods::new(cursor)?),
-        () if has("xl/workbook.bin") => Sheets::Xlsb(Xlsb::new(cursor)?),
-        () => Sheets::Xlsx(Xlsx::new(cursor)?),
-    })
-}
-
-/// The readers of the binary formats trust their offsets, so a damaged file can make them panic.
-fn guarded<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
-    let hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(task));
-    std::panic::set_hook(hook);
-    outcome.unwrap_or_else(|_| bail!("it is damaged"))
+    if archive.index_for_name("content.xml").is_some() {
+        let surveys = checked(ods::survey(archive.by_name("content.xml")?)?)?;
+        return Ok((Sheets::Ods(Ods::new(cursor)?), surveys));
+    }
+    let is_binary = archive.index_for_name("xl/workbook.bin").is_some();
+    Ok((
+        if is_binary { Sheets::Xlsb(Xlsb::new(cursor)?) } else { Sheets::Xlsx(Xlsx::new(cursor)?) },
+        Vec::new(),
+    ))
 }
 
 /// The sizes that an archive declares can be false, so its parts are also unpacked and counted.
@@ -128,11 +159,17 @@ fn check_unpacked_size(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> Result<(
 
 fn read_sheet(
     workbook: &mut Workbook,
-    bytes: &[u8],
+    surveys: &[Survey],
     sheet: &str,
     name: &str,
 ) -> Result<(Table, Vec<String>)> {
     let (mut cells, mut notes) = (Sheet::default(), Vec::new());
+    let place = workbook.sheet_names().iter().position(|other| other == sheet);
+    let survey = surveys
+        .iter()
+        .find(|survey| survey.name == sheet)
+        .or(place.and_then(|place| surveys.get(place)));
+    cells.uncomputed.extend(survey.into_iter().flat_map(|survey| &survey.uncomputed));
     let merged = match workbook {
         Sheets::Xlsx(book) => {
             notes.extend(read_xlsx_cells(book, sheet, &mut cells)?);
@@ -152,7 +189,7 @@ fn read_sheet(
         }
         Sheets::Ods(book) => {
             add_range(&book.worksheet_range(sheet)?, &mut cells);
-            merged_in_ods(bytes, sheet)?
+            survey.map(|survey| survey.merged.clone()).unwrap_or_default()
         }
     };
     Ok((cells.into_table(name, &merged)?, notes))
@@ -167,11 +204,7 @@ fn read_xlsx_cells(
     let (mut reader, mut formulas, mut zeros) = (book.worksheet_cells_reader(sheet)?, 0, 0);
     while let Some(cell) = reader.next_cell_with_formula_metadata()? {
         if cell.formula.is_some() {
-            ensure!(
-                cell.value != DataRef::Empty,
-                "the formula in cell {} was never computed; open the file in a spreadsheet program and save it",
-                cell_name(cell.pos.0, cell.pos.1)
-            );
+            cells.uncomputed.extend((cell.value == DataRef::Empty).then_some(cell.pos));
             (formulas, zeros) =
                 (formulas + 1, zeros + usize::from(cell.value == DataRef::Float(0.0)));
         }
@@ -192,46 +225,5 @@ fn add_range(range: &calamine::Range<calamine::Data>, cells: &mut Sheet) {
             other => DataRef::String(other.to_string()),
         };
         cells.add((top + row as u32, left + column as u32), &value);
-    }
-}
-
-/// `calamine` does not report these.
-fn merged_in_ods(bytes: &[u8], sheet: &str) -> Result<Vec<Dimensions>> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
-    let mut reader =
-        quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml")?));
-    let (mut merged, mut buffer, mut is_wanted) = (Vec::new(), Vec::new(), false);
-    let (mut row, mut next_row, mut column) = (0u32, 0u32, 0u32);
-    loop {
-        buffer.clear();
-        let tag = match reader.read_event_into(&mut buffer)? {
-            Event::Start(tag) | Event::Empty(tag) => tag,
-            Event::Eof => return Ok(merged),
-            _ => continue,
-        };
-        let text = |name: &str| {
-            let value = tag.try_get_attribute(name).ok()??.value;
-            Some(quick_xml::escape::unescape(&value).ok()?.into_owned())
-        };
-        let count =
-            |name: &str| text(name).and_then(|text| text.parse::<u32>().ok()).unwrap_or(1).max(1);
-        match tag.name().as_ref() {
-            "table:table" => {
-                (is_wanted, next_row) = (text("table:name").as_deref() == Some(sheet), 0)
-            }
-            "table:table-row" => {
-                (row, column) = (next_row, 0);
-                next_row = row.saturating_add(count("table:number-rows-repeated"));
-            }
-            "table:table-cell" | "table:covered-table-cell" if is_wanted => {
-                let spans =
-                    ["table:number-rows-spanned", "table:number-columns-spanned"].map(count);
-                let end = (row.saturating_add(spans[0] - 1), column.saturating_add(spans[1] - 1));
-                merged
-                    .extend((spans != [1, 1]).then_some(Dimensions { start: (row, column), end }));
-                column = column.saturating_add(count("table:number-columns-repeated"));
-            }
-            _ => {}
-        }
     }
 }

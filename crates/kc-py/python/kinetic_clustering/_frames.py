@@ -1,0 +1,210 @@
+"""Frames, as the command's reader understands them."""
+
+import re
+import warnings
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _data, _native
+from ._columns import Table
+from ._data import Data
+from ._times import Clock, spelled
+
+# The reader's options, of which None is unset.
+Reading = dict[str, Any]
+_ARGUMENTS = "layout id time value times missing rows where period decimal date-order duration"
+_BY_ROWS = (
+    "each row of the frame was taken as a series; say layout='wide' to confirm that, or give "
+    "layout='columns' to cluster if each column is a series"
+)
+
+
+def read(data: Any, reading: Reading, model: str, threads: int, *, by_rows: bool = False) -> Data:
+    """Read a frame or an array. `by_rows` asks for one series from each row."""
+    reading = {name: value for name, value in reading.items() if value is not None}
+    table, times = Table.of(data), reading.get("times")
+    if table is None:
+        for name in sorted(reading.keys() - {"times"}):
+            if not (by_rows and name == "missing") and reading[name] != "wide":
+                raise TypeError(f"{name} is for a table, so it needs a frame and not an array")
+        return _data.of_array(data, times, threads)
+    if times is not None and not isinstance(times, str):
+        if {"time", "value"} & reading.keys():
+            raise TypeError("times is for a wide table; a long one has its times in a column")
+        for name in sorted(reading.keys() - {"times", "id", "layout"}):
+            if not (by_rows and name == "missing"):
+                raise TypeError(f"{name} needs the times as heads, and not in times")
+        return at_times(table, times, reading.get("id"), threads)
+    try:
+        found = _choose(table, reading, model, threads, by_rows)
+    except _native.TableError as error:
+        raise ValueError(_worded(*error.args[:2], by_rows)) from None
+    if by_rows and found.layout not in ("wide", "lines"):
+        raise ValueError(
+            f"fit gives a label for each row, but this frame has the layout {found.layout!r}; "
+            "use cluster, or say layout='wide'"
+        )
+    return found
+
+
+def _choose(table: Table, reading: Reading, model: str, threads: int, by_rows: bool) -> Data:
+    """Read with or without the index, and by rows if nothing in the columns speaks against it."""
+
+    def attempt(source: Table, **more: str) -> Data | _native.TableError:
+        try:
+            return _read(source, reading | more, model, threads, source is table)
+        except _native.TableError as error:
+            return error
+
+    indexed = table.with_index()
+    is_open = not {"layout", "time", "value", "times", "period"} & reading.keys()
+    plain = attempt(table)
+    is_wide = isinstance(plain, Data) and plain.layout in ("wide", "lines")
+    if isinstance(plain, Data) and is_wide and not (is_open and _has_dates(table.index)):
+        return plain
+    found = plain if indexed is None else attempt(indexed)
+    if isinstance(plain, Data) and is_wide:
+        if not isinstance(found, Data) or found.layout != "wide":
+            warnings.warn(_BY_ROWS, stacklevel=4)
+        return plain
+    is_timeless = not isinstance(plain, Data) and plain.args[2]
+    is_long = isinstance(found, Data) and found.layout == "long"
+    has_labels = by_rows and isinstance(found, Data) and found.layout == "columns"
+    if is_open and ((is_timeless and not is_long) or (has_labels and not table.are_numeric()[0])):
+        rows = attempt(table, layout="wide")
+        if isinstance(rows, Data):
+            warnings.warn(_BY_ROWS, stacklevel=4)
+            return rows
+    if isinstance(found, Data):
+        return found
+    if isinstance(plain, Data):
+        return plain
+    raise found
+
+
+def _has_dates(index: Any) -> bool:
+    return index is not None and (index.dtype.kind == "M" or str(index.dtype).startswith("period"))
+
+
+def _read(table: Table, reading: Reading, model: str, threads: int, may_use_index: bool) -> Data:
+    settings = [pair for name in reading for pair in _settings(table, name, reading[name])]
+    settings += [("curves", "")] if model != "lines" else []
+    found = _native.read(table.columns("period" in reading), settings, threads)
+    kind, origin, fraction = found["clock"]
+    is_text = kind == "durations" and not table.has_durations() and "period" not in reading
+    variables, layout, places = found["variables"] or ["value"], found["layout"], found["columns"]
+    data = Data(
+        found["series"],
+        found["count"],
+        Clock("numbers" if is_text else kind, origin, fraction),
+        found["times"] if len(found["times"]) and "period" not in reading else None,
+        variables,
+        has_variable_axis=len(variables) > 1,
+        backend=table.backend,
+        layout=layout,
+        notes=tuple(map(_in_python, found["notes"])),
+    )
+    lines, skipped = (found[name].astype(np.int64) for name in ("lines", "skipped_lines"))
+    if found["ids"] is not None:
+        data.ids, data.skipped = np.array(found["ids"], dtype=object), found["skipped"]
+    elif layout == "columns":
+        heads = np.fromiter((table.heads[place] for place in places), object, len(places))
+        data.ids, data.skipped = heads[lines], heads[skipped].tolist()
+    else:
+        # The heads are the first line.
+        _name(data, table, lines - 2, places, may_use_index and layout != "long")
+        data.skipped = _ids(table, skipped - 2, places, may_use_index)[0].tolist()
+    return data
+
+
+def at_times(table: Table, times: Any, ids: Any, threads: int, *, last: bool = False) -> Data:
+    """Read a frame's numeric columns, or the `last` of them, as measurements at these times."""
+    named = [] if ids is None else [_place(table, head) for head in _listed(ids)]
+    numeric = [place for place, is_so in enumerate(table.are_numeric()) if is_so]
+    numeric = [place for place in numeric if place not in named][-len(times) if last else 0 :]
+    if len(numeric) < 2 or len(table) == 0:
+        raise ValueError("a wide frame needs rows and at least two numeric columns")
+    for place in sorted(set(range(numeric[0], numeric[-1])) - {*numeric, *named}):
+        raise TypeError(f"the column {table.heads[place]!r} is among the measurements, but is not numeric")
+    shape = (len(table), len(numeric), 1)
+    data = _data.grid(lambda rows: table.floats(rows, numeric), shape, times, threads)
+    data.backend = table.backend
+    _name(data, table, np.arange(len(table)), named or list(range(numeric[0])), True)
+    return data
+
+
+def _name(data: Data, table: Table, rows: NDArray[Any], places: list[int], by_index: bool) -> None:
+    data.ids, data.keys = _ids(table, rows, places, by_index)
+    heads = [table.heads[place] for place in places]
+    if not places and data.keys is not None:
+        heads = list(table.index.names)
+    unnamed = ["id"] if len(heads) < 2 else [f"level_{level}" for level in range(len(heads))]
+    names = zip(heads or [None], unnamed, strict=True)
+    data.id_names = [other if head in (None, "") else str(head) for head, other in names]
+
+
+def _ids(table: Table, rows: NDArray[Any], places: list[int], by_index: bool) -> tuple[Any, Any]:
+    """Return some rows' ids as an array, and as a frame that keeps their types."""
+    if places:
+        keys = table.part(rows, places)
+    elif by_index and table.index is not None:
+        keys = table.index[rows].to_frame(index=False, allow_duplicates=True)
+    else:
+        return (rows if by_index else np.arange(len(rows))), None
+    if table.is_pandas:
+        keys.columns = [str(place) for place in range(keys.shape[1])]
+    frame = nw.from_native(keys, eager_only=True)
+    if frame.shape[1] == 1:
+        return frame[:, 0].to_numpy(), keys
+    return np.fromiter(frame.iter_rows(), object, len(frame)), keys
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | set | np.ndarray) else [value]
+
+
+def _place(table: Table, head: Any) -> int:
+    if head not in table.heads:
+        raise ValueError(f"there is no column {head!r}; the columns are {table.heads[:20]}")
+    return table.heads.index(head)
+
+
+def _settings(table: Table, name: str, value: Any) -> list[tuple[str, str]]:
+    """Return an argument as options of the command."""
+    if name in ("id", "time", "value"):
+        heads = [
+            f"#{_place(table, head) + 1}" if head in table.heads else spelled(head)
+            for head in _listed(value)
+        ]
+        return [(name, ",".join(heads))]
+    if name == "where" and isinstance(value, dict):
+        value = [f"{head}={','.join(map(spelled, _listed(own)))}" for head, own in value.items()]
+    if name == "where":
+        return [(name, spelled(condition)) for condition in _listed(value)]
+    return [(name, ",".join(map(spelled, _listed(value))))]
+
+
+def _in_python(text: str) -> str:
+    """Return a message with arguments for options, and rows from 0 for lines."""
+
+    def argument(match: re.Match[str]) -> str:
+        word = f"{match[2]!r}" if match[2] else ""
+        return f"{match[1].replace('-', '_')}={word}"
+
+    words = "wide|long|columns|lines|none|point|comma|dmy|mdy|ymd|day"
+    text = re.sub(rf"--([a-z]+(?:-[a-z]+)?)(?: ({words})\b)?", argument, text)
+    return re.sub(r"\bline (\d+)", lambda at: f"row {int(at[1]) - 2}" if at[1] != "1" else "the heads", text)
+
+
+def _worded(message: str, offers: list[tuple[list[tuple[str, str]], str]], by_rows: bool) -> str:
+    lines = [_in_python(message)]
+    for settings, summary in offers:
+        if all(name in _ARGUMENTS.split() for name, _ in settings):
+            arguments = ", ".join(f"{name.replace('-', '_')}={text!r}" for name, text in settings)
+            lines += [f"cluster(..., {arguments})", f"    reads {summary}"]
+    if by_rows:
+        lines.append("fit gives a label for each row; cluster takes any frame, and these arguments")
+    return "\n".join(lines)

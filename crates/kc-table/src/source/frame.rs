@@ -1,0 +1,234 @@
+//! Typed columns, as Parquet files and data frames hold them. Their measurements never become text.
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use jiff::Timestamp;
+use jiff::tz::{Offset, TimeZone};
+
+use super::{Table, limits};
+use crate::cell::time::{Kind, Time};
+
+/// A table of typed columns, all of one length.
+///
+/// ```
+/// use kc_table::{Column, Frame, Options};
+///
+/// let mut frame = Frame::default();
+/// frame.push("id", Column::Integers(vec![7, 7, 8, 8]));
+/// frame.push("year", Column::Integers(vec![2020, 2024, 2020, 2024]));
+/// frame.push("kg", Column::Numbers(vec![60.0, 62.0, 90.0, 80.0]));
+/// let data = kc_table::read_frame("the weights", frame, &Options::default())?;
+/// assert_eq!((data.series.count(), data.about.id(1)), (2, "8".into()));
+/// # Ok::<(), kc_table::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    heads: Vec<String>,
+    columns: Vec<Arc<Column>>,
+}
+
+/// The cells of one column.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Column {
+    /// NaN is a missing cell.
+    Numbers(Vec<f64>),
+    /// [`Column::MISSING`] is a missing cell.
+    Integers(Vec<i64>),
+    /// The ticks, of which [`Column::MISSING`] is a missing cell; how many make a second, which must
+    /// divide a billion; and what they count.
+    Times(Vec<i64>, u32, Ticks),
+    /// Each cell's place among the texts. One past their end is a missing cell.
+    Text(Vec<u32>, Vec<String>),
+    /// Nested or binary values, which cannot be used.
+    Opaque,
+}
+
+/// What the ticks of a column of times count.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Ticks {
+    /// The time since 1970, on a clock of no stated zone.
+    Local,
+    /// The time since 1970 in UTC, and the zone whose clock shows it: a name, or an offset such as
+    /// `+01:00`.
+    Zoned(String),
+    /// A duration, or the time since midnight.
+    Elapsed,
+}
+
+impl Column {
+    /// The integer that marks a missing cell.
+    pub const MISSING: i64 = i64::MIN;
+
+    pub(super) fn len(&self) -> Option<usize> {
+        match self {
+            Self::Numbers(cells) => Some(cells.len()),
+            Self::Integers(cells) | Self::Times(cells, ..) => Some(cells.len()),
+            Self::Text(codes, _) => Some(codes.len()),
+            Self::Opaque => None,
+        }
+    }
+
+    /// A cell that is a finite number.
+    #[inline]
+    fn number(&self, row: usize) -> Option<f64> {
+        match self {
+            Self::Numbers(cells) => Some(cells[row]).filter(|cell| cell.is_finite()),
+            Self::Integers(cells) => (cells[row] != Self::MISSING).then(|| cells[row] as f64),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn time(&self, row: usize) -> Option<Time> {
+        let Self::Times(ticks, pace, _) = self else { return None };
+        let billionths = i128::from(ticks[row]) * i128::from(1_000_000_000 / pace);
+        (ticks[row] != Self::MISSING).then(|| Time::from_billionths(billionths))
+    }
+
+    fn spell(&self, row: usize, table: &mut Table, scratch: &mut String) -> Result<()> {
+        scratch.clear();
+        match self {
+            Self::Numbers(cells) if !cells[row].is_nan() => return table.push_number(cells[row]),
+            Self::Text(codes, texts) => {
+                return table.push_cell(texts.get(codes[row] as usize).map_or("", String::as_str));
+            }
+            Self::Integers(cells) if cells[row] != Self::MISSING => {
+                write!(scratch, "{}", cells[row])?
+            }
+            Self::Times(_, _, ticks) => {
+                let kind = match ticks {
+                    Ticks::Local => Kind::Date,
+                    Ticks::Zoned(_) => Kind::Instant,
+                    Ticks::Elapsed => Kind::Clock,
+                };
+                scratch.extend(self.time(row).map(|time| kind.show(time)));
+            }
+            _ => {}
+        }
+        table.push_cell(scratch)
+    }
+}
+
+impl Frame {
+    /// Adds a column.
+    pub fn push(&mut self, head: impl Into<String>, column: Column) {
+        self.heads.push(head.into());
+        self.columns.push(column.into());
+    }
+
+    pub(crate) fn row_count(&self) -> usize {
+        self.columns.iter().find_map(|column| column.len()).unwrap_or(0)
+    }
+
+    pub(crate) fn cell_count(&self) -> usize {
+        self.row_count().saturating_mul(self.columns.len())
+    }
+
+    pub(crate) fn checked(self, name: &str) -> Result<Self> {
+        let rows = self.row_count();
+        for (head, column) in self.heads.iter().zip(&self.columns) {
+            ensure!(
+                column.len().is_none_or(|own| own == rows),
+                "{name}: the column {head} has another length than the first"
+            );
+            let is_sound = !matches!(**column, Column::Times(_, pace, _) if 1_000_000_000u32.checked_rem(pace) != Some(0));
+            ensure!(
+                is_sound,
+                "{name}: the ticks in a second of the column {head} must divide a billion"
+            );
+        }
+        limits::check_size(name, rows, self.columns.len())?;
+        ensure!(
+            self.heads.iter().any(|head| !head.trim().is_empty()),
+            "{name} has no named columns, so it has no trajectories"
+        );
+        Ok(self)
+    }
+
+    /// The same with the times of each zone as its clock shows them.
+    pub(crate) fn local(frame: &Self, name: &str) -> Result<Arc<Self>> {
+        let mut local = frame.clone();
+        for (head, column) in local.heads.iter().zip(&mut local.columns) {
+            let Column::Times(ticks, pace, Ticks::Zoned(zone)) = &**column else { continue };
+            let fixed = || {
+                crate::cell::offset(zone)
+                    .and_then(|seconds| Offset::from_seconds(seconds).ok())
+                    .map(TimeZone::fixed)
+            };
+            let zone = fixed().or_else(|| TimeZone::get(zone).ok()).with_context(|| {
+                format!("{name}: the time zone {zone} of the column {head} is unknown")
+            })?;
+            let shown = |&tick: &i64| match Timestamp::from_second(tick.div_euclid((*pace).into()))
+            {
+                Ok(instant) if tick != Column::MISSING => tick.saturating_add(
+                    i64::from(zone.to_offset(instant).seconds()) * i64::from(*pace),
+                ),
+                _ => tick,
+            };
+            *column = Column::Times(ticks.iter().map(shown).collect(), *pace, Ticks::Local).into();
+        }
+        Ok(local.into())
+    }
+
+    /// The cell on a line, if it is a finite number.
+    #[inline]
+    pub(crate) fn number(&self, line: usize, column: usize) -> Option<f64> {
+        self.columns.get(column)?.number(line.checked_sub(2)?)
+    }
+
+    /// The cell on a line, if it is a time.
+    #[inline]
+    pub(crate) fn time(&self, line: usize, column: usize) -> Option<Time> {
+        self.columns.get(column)?.time(line.checked_sub(2)?)
+    }
+
+    /// The heads and the first rows, all spelled out, so that they can be judged like any table.
+    pub(crate) fn table(frame: &Arc<Self>, name: &str, rows: usize) -> Result<Table> {
+        let mut table = Table::new(name, None);
+        table.opaque = (0..frame.columns.len())
+            .filter(|&column| frame.columns[column].len().is_none())
+            .collect();
+        (table.has_heads, table.frame) = (true, Some(frame.clone()));
+        frame.heads.iter().try_for_each(|head| table.push_cell(head))?;
+        table.end_row(1)?;
+        let mut scratch = String::new();
+        for row in 0..rows {
+            frame
+                .columns
+                .iter()
+                .try_for_each(|column| column.spell(row, &mut table, &mut scratch))?;
+            table.end_row(row + 2)?;
+        }
+        Ok(table)
+    }
+
+    /// Makes `table` some rows. Numbers and times are only marked as filled, unless they are `spelled`.
+    pub(super) fn load(
+        frame: &Arc<Self>,
+        rows: Range<usize>,
+        spelled: &[usize],
+        table: &mut Table,
+    ) -> Result<()> {
+        table.recycle();
+        (table.text, table.frame) = ("0".into(), Some(frame.clone()));
+        let is_spelled: Vec<bool> =
+            (0..frame.columns.len()).map(|column| spelled.contains(&column)).collect();
+        let mut scratch = String::new();
+        for row in rows {
+            for (column, &is_spelled) in frame.columns.iter().zip(&is_spelled) {
+                if !is_spelled && (column.number(row).is_some() || column.time(row).is_some()) {
+                    table.push_start(1);
+                } else {
+                    column.spell(row, table, &mut scratch)?;
+                }
+            }
+            table.end_row(row + 2)?;
+        }
+        Ok(())
+    }
+}

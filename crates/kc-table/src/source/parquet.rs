@@ -1,0 +1,262 @@
+//! Parquet files, as typed columns.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::{Context, Result, bail, ensure};
+use foldhash::HashMap;
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::{AsBytes, DataType};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+use rayon::prelude::*;
+use serde::Deserialize;
+
+use super::{Column, Frame, Source, Ticks, guarded, limits};
+
+/// The rows that are decoded at once.
+const BATCH: usize = 8192;
+
+/// What pandas records beside a file's own schema.
+#[derive(Default, Deserialize)]
+struct Pandas {
+    index_columns: Vec<serde_json::Value>,
+    columns: Vec<serde_json::Value>,
+}
+
+pub(super) fn read(source: &Source) -> Result<Frame> {
+    guarded(|| frame(source)).with_context(|| format!("cannot read {} as Parquet", source.name))
+}
+
+fn frame(source: &Source) -> Result<Frame> {
+    let file = SerializedFileReader::new(bytes::Bytes::copy_from_slice(&source.bytes))?;
+    let (about, groups) = (file.metadata().file_metadata(), file.metadata().row_groups());
+    let (schema, total) =
+        (about.schema_descr(), |size: fn(&parquet::file::metadata::RowGroupMetaData) -> i64| {
+            groups.iter().fold(0, |sum: usize, group| sum.saturating_add(size(group) as usize))
+        });
+    limits::check_size("it", total(|group| group.num_rows()), schema.num_columns())?;
+    ensure!(
+        total(|group| group.total_byte_size()) <= limits::BYTES,
+        "it unpacks to more than the limit of {} GiB",
+        limits::BYTES >> 30
+    );
+    let pandas = about.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "pandas");
+    let pandas: Pandas =
+        pandas.and_then(|pair| serde_json::from_str(pair.value.as_ref()?).ok()).unwrap_or_default();
+
+    let text_bytes = AtomicUsize::new(0);
+    let column = |leaf: usize| {
+        let (about, root) = (schema.column(leaf), schema.get_column_root(leaf));
+        let recorded = pandas.columns.iter().find(|column| column["field_name"] == root.name());
+        let part = |group: usize| {
+            let rows = groups[group].num_rows() as usize;
+            let part = chunk(
+                file.get_row_group(group)?.get_column_reader(leaf)?,
+                &about,
+                recorded,
+                rows,
+                &text_bytes,
+            )?;
+            ensure!(
+                part.len().is_none_or(|own| own == rows),
+                "the column {} is incomplete",
+                root.name()
+            );
+            Ok(part)
+        };
+        let parts: Vec<Column> = match root.is_group() || about.max_rep_level() > 0 {
+            true => Vec::new(),
+            false => (0..groups.len()).into_par_iter().map(part).collect::<Result<_>>()?,
+        };
+        Ok((root.name().to_owned(), parts.into_iter().reduce(joined).unwrap_or(Column::Opaque)))
+    };
+    let is_first = |&leaf: &usize| {
+        leaf == 0 || schema.get_column_root_idx(leaf) != schema.get_column_root_idx(leaf - 1)
+    };
+    let mut columns: Vec<(String, Column)> = (0..schema.num_columns())
+        .into_par_iter()
+        .filter(is_first)
+        .map(column)
+        .collect::<Result<_>>()?;
+    // pandas stores its index last, and shows it first.
+    columns.sort_by_key(|column| !pandas.index_columns.iter().any(|index| *index == column.0));
+    let mut frame = Frame::default();
+    for (head, column) in columns {
+        frame.push(if head.starts_with("__index_level_") { String::new() } else { head }, column);
+    }
+    Ok(frame)
+}
+
+fn joined(mut first: Column, next: Column) -> Column {
+    match (&mut first, next) {
+        (Column::Numbers(all), Column::Numbers(more)) => all.extend(more),
+        (
+            Column::Integers(all) | Column::Times(all, ..),
+            Column::Integers(more) | Column::Times(more, ..),
+        ) => all.extend(more),
+        (Column::Text(codes, texts), Column::Text(more, others)) => {
+            codes.extend(more.iter().map(|code| code.saturating_add(texts.len() as u32)));
+            texts.extend(others);
+        }
+        _ => return Column::Opaque,
+    }
+    first
+}
+
+/// A column's cells in one group of rows.
+fn chunk(
+    reader: ColumnReader,
+    about: &ColumnDescriptor,
+    pandas: Option<&serde_json::Value>,
+    rows: usize,
+    text_bytes: &AtomicUsize,
+) -> Result<Column> {
+    use ConvertedType as Old;
+    let (old, size) = (about.converted_type(), (rows, about.max_def_level()));
+    let is_unsigned = matches!(old, Old::UINT_32 | Old::UINT_64);
+    let decimal =
+        |digits: i128| format!("{digits}e{}", -about.type_scale()).parse().unwrap_or(f64::NAN);
+    let of_bytes = |bytes: &[u8]| {
+        decimal(bytes.iter().fold(-i128::from(bytes.first() > Some(&127)), |sum, &byte| {
+            sum << 8 | i128::from(byte)
+        }))
+    };
+    let integers = match reader {
+        ColumnReader::DoubleColumnReader(own) => {
+            return Ok(Column::Numbers(cells(own, size, f64::NAN, |&x| x)?));
+        }
+        ColumnReader::FloatColumnReader(own) => {
+            return Ok(Column::Numbers(cells(own, size, f64::NAN, |&x| x.into())?));
+        }
+        ColumnReader::BoolColumnReader(own) => {
+            return Ok(Column::Text(
+                cells(own, size, u32::MAX, |&x| x.into())?,
+                vec!["false".into(), "true".into()],
+            ));
+        }
+        ColumnReader::Int96ColumnReader(own) => {
+            return Ok(Column::Times(
+                cells(own, size, Column::MISSING, |x| x.to_micros())?,
+                1_000_000,
+                Ticks::Local,
+            ));
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(own)
+            if old == Old::DECIMAL && about.type_length() <= 16 =>
+        {
+            return Ok(Column::Numbers(cells(own, size, f64::NAN, |x| of_bytes(x.data()))?));
+        }
+        ColumnReader::ByteArrayColumnReader(own) if matches!(old, Old::UTF8 | Old::ENUM) => {
+            return text(own, size, text_bytes);
+        }
+        ColumnReader::Int64ColumnReader(own) if is_unsigned => {
+            let all = cells(own, size, None, |&x| Some(x.cast_unsigned()))?;
+            if all.iter().flatten().any(|&x| x > i64::MAX as u64) {
+                return Ok(Column::Opaque);
+            }
+            all.into_iter().map(|x| x.map_or(Column::MISSING, u64::cast_signed)).collect()
+        }
+        ColumnReader::Int64ColumnReader(own) => cells(own, size, Column::MISSING, |&x| x)?,
+        ColumnReader::Int32ColumnReader(own) => {
+            let unit = if old == Old::DATE { 86_400 } else { 1 };
+            cells(own, size, Column::MISSING, |&x| {
+                if is_unsigned { x.cast_unsigned().into() } else { i64::from(x) * unit }
+            })?
+        }
+        _ => return Ok(Column::Opaque),
+    };
+    let pace = |unit: &TimeUnit| match unit {
+        TimeUnit::MILLIS => 1000,
+        TimeUnit::MICROS => 1_000_000,
+        TimeUnit::NANOS => 1_000_000_000,
+    };
+    let recorded = |pointer: &str| pandas.and_then(|column| column.pointer(pointer)?.as_str());
+    let zoned = Ticks::Zoned(recorded("/metadata/timezone").unwrap_or("UTC").into());
+    let elapsed = ["s", "ms", "us", "ns"]
+        .iter()
+        .position(|unit| recorded("/numpy_type") == Some(&format!("timedelta64[{unit}]")));
+    let (pace, ticks) = match (about.logical_type_ref(), old, elapsed) {
+        (Some(LogicalType::Timestamp(own)), ..) => {
+            (pace(&own.unit), if own.is_adjusted_to_u_t_c { zoned } else { Ticks::Local })
+        }
+        (Some(LogicalType::Time(own)), ..) => (pace(&own.unit), Ticks::Elapsed),
+        (_, Old::TIMESTAMP_MILLIS, _) => (1000, zoned),
+        (_, Old::TIMESTAMP_MICROS, _) => (1_000_000, zoned),
+        (_, Old::TIME_MILLIS, _) => (1000, Ticks::Elapsed),
+        (_, Old::TIME_MICROS, _) => (1_000_000, Ticks::Elapsed),
+        (_, Old::DATE, _) => (1, Ticks::Local),
+        (_, Old::DECIMAL, _) => {
+            let number = |digits: i64| {
+                if digits == Column::MISSING { f64::NAN } else { decimal(digits.into()) }
+            };
+            return Ok(Column::Numbers(integers.into_iter().map(number).collect()));
+        }
+        (.., Some(unit)) => (1000u32.pow(unit as u32), Ticks::Elapsed),
+        _ => return Ok(Column::Integers(integers)),
+    };
+    Ok(Column::Times(integers, pace, ticks))
+}
+
+fn text(
+    reader: ColumnReaderImpl<parquet::data_type::ByteArrayType>,
+    size: (usize, i16),
+    total: &AtomicUsize,
+) -> Result<Column> {
+    let (mut texts, mut known, mut latest) =
+        (Vec::<String>::new(), HashMap::<Vec<u8>, u32>::default(), 0);
+    let codes = cells(reader, size, u32::MAX, |cell| {
+        let bytes = cell.as_bytes();
+        // The same text often comes again, or else the one that followed it before.
+        let is_at =
+            |code: &u32| texts.get(*code as usize).is_some_and(|text| text.as_bytes() == bytes);
+        latest = [latest, latest + 1]
+            .into_iter()
+            .find(is_at)
+            .or_else(|| known.get(bytes).copied())
+            .unwrap_or_else(|| {
+                if total.fetch_add(bytes.len(), Ordering::Relaxed) <= limits::BYTES {
+                    known.insert(bytes.into(), texts.len() as u32);
+                    texts.push(String::from_utf8_lossy(bytes).into());
+                }
+                texts.len().saturating_sub(1) as u32
+            });
+        latest
+    })?;
+    ensure!(
+        total.load(Ordering::Relaxed) <= limits::BYTES,
+        "it has more than the limit of {} GiB of text",
+        limits::BYTES >> 30
+    );
+    Ok(Column::Text(codes, texts))
+}
+
+/// Converts each of so many rows. A cell whose level is below `filled` is `missing`.
+fn cells<T: DataType, C: Copy>(
+    mut reader: ColumnReaderImpl<T>,
+    (rows, filled): (usize, i16),
+    missing: C,
+    mut convert: impl FnMut(&T::T) -> C,
+) -> Result<Vec<C>> {
+    let (mut all, mut levels, mut values) = (Vec::with_capacity(rows), Vec::new(), Vec::new());
+    while all.len() < rows {
+        levels.clear();
+        values.clear();
+        match reader.read_records(
+            BATCH.min(rows - all.len()),
+            Some(&mut levels),
+            None,
+            &mut values,
+        )? {
+            (0, ..) => bail!("a column ends early"),
+            (count, ..) if count == values.len() => all.extend(values.iter().map(&mut convert)),
+            _ => {
+                let mut rest = values.iter();
+                all.extend(levels.iter().map(|&level| {
+                    (level == filled).then(|| rest.next()).flatten().map_or(missing, &mut convert)
+                }));
+            }
+        }
+    }
+    Ok(all)
+}
