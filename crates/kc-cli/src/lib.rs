@@ -2,16 +2,36 @@
 //!
 //! This library exists so that other packages can install the program. It is not a stable API.
 
+#![expect(missing_docs, reason = "only the project's own crates use these items")]
+
+mod alarms;
 mod args;
 mod commands;
 mod dataset;
 mod interrupt;
 mod output;
+mod question;
+mod request;
+mod saved;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 
 use clap::Parser;
+
+/// What the Python package shares with the program.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::alarms::{Verdicts, classified, level, read_new};
+    pub use crate::args::{Counts, Units};
+    pub use crate::dataset::{Dataset, Model, remembered};
+    pub use crate::output::page::{Sketch, page};
+    pub use crate::output::plot::mostly_overlap;
+    pub use crate::output::sink::Sink;
+    pub use crate::question::{Method, Question};
+    pub use crate::request::Request;
+    pub use crate::saved::{Saved, load, save};
+}
 
 /// Runs the program with these arguments, the first of which is its name, and returns its status.
 ///
@@ -26,8 +46,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     let status = commands::run(cli).unwrap_or_else(|error| {
-        let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
-        if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) {
+        if is_closed(&error) {
             return 0;
         }
         let offers = error.downcast_ref().map_or(&[][..], kc_table::Error::offers);
@@ -37,4 +56,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         2
     });
     if interrupt::was_requested() { interrupt::STATUS } else { status }
+}
+
+/// Whether the reader of the output has gone away.
+fn is_closed(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

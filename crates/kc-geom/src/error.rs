@@ -97,6 +97,28 @@ pub enum Error {
     /// The method cannot leave trajectories out.
     #[error("the method {0} cannot leave out outliers; use auto or exact")]
     NoOutliers(&'static str),
+    /// Switches were asked of a method or a function that has none. The text says why.
+    #[error("{0}")]
+    NoSwitches(String),
+
+    /// The number of steps is 0 or too large.
+    #[error("the number of steps must be from 1 to 10000, not {0}")]
+    InvalidSteps(usize),
+
+    /// The moves of this row do not follow from its label and from each other.
+    #[error(
+        "the moves of the series at index {0} do not follow from its label and from each other"
+    )]
+    InvalidMove(usize),
+
+    /// There is not one positive, finite unit for each variable, of which there are so many.
+    #[error("the units must be positive, finite numbers: one for each variable, and so {0} here")]
+    InvalidUnits(usize),
+
+    /// An excess of a calibration is negative or not finite.
+    #[error("a calibration holds finite numbers of at least 0, not {0}")]
+    InvalidExcess(f64),
+
     /// So many outliers are allowed that nothing would be left to cluster.
     #[error("{outliers} outliers would leave none of the {rows} trajectories; allow fewer")]
     #[non_exhaustive]
@@ -118,6 +140,11 @@ pub enum Error {
 }
 
 impl Error {
+    #[doc(hidden)]
+    pub fn label_count(labels: usize, rows: usize) -> Self {
+        Self::LabelCount { labels, rows }
+    }
+
     #[doc(hidden)]
     pub fn too_many_outliers(outliers: usize, rows: usize) -> Self {
         Self::TooManyOutliers { outliers, rows }

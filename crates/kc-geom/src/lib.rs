@@ -10,7 +10,7 @@
 //! | Decide topology exactly | [`predicates`] |
 //! | Score labels | [`Clustering`], [`Objective`] |
 //! | Read a solver's answer | [`Solution`], [`TOLERANCE`], [`Stop`] |
-//! | Describe clusters, and place new series | [`Profile`], [`Classifier`] |
+//! | Describe clusters, and place new series | [`Profile`], [`Classifier`], [`Calibration`] |
 //! | Limit, cancel or watch a solver | [`Control`] |
 
 mod answer;
@@ -22,8 +22,8 @@ mod lines;
 mod measurements;
 
 pub use answer::{
-    Assignment, Certificate, Classifier, ClusterId, Clustering, Measured, Objective, Profile,
-    Solution, Split, TOLERANCE,
+    Assignment, Calibration, Certificate, Classifier, ClusterId, Clustering, Departure, Measured,
+    Move, Objective, Profile, STEPS, Solution, Split, TOLERANCE,
 };
 pub use control::{Control, Progress, Stop};
 pub use curves::{

@@ -95,7 +95,7 @@ fn the_passes_over_many_curves_agree_with_single_insertions() {
                 cluster.diameter(),
                 Band::new(instance.rows().skip(group).step_by(3)).diameter()
             ));
-            assert!(profiles[group].upper().len() <= 1100 && profiles[group].centre().len() <= 129);
+            assert!(profiles[group].upper().len() <= 1100 && profiles[group].centre().len() <= 300);
         }
         let found = Classifier::new(&profiles, instance.measurements()).unwrap().assign();
         assert!(

@@ -85,6 +85,11 @@ pub(crate) fn start(
     check_diameter(max_diameter)?;
     options.require_search(Error::UnsupportedMethod)?;
     options.check()?;
+    if options.settings.switches > 0 {
+        return Err(Error::NoSwitches(
+            "the fewest clusters are found only without switches; give a k".into(),
+        ));
+    }
     let last = if options.settings.control.has_time_limit() { u64::MAX } else { budget };
     Ok((options.meter(scaled(budget, usize::MAX)), last))
 }

@@ -1,8 +1,10 @@
 use std::ops::RangeInclusive;
 
-use kc_geom::{Error, Instance, Objective, Solution};
+use kc_geom::{
+    Calibration, CurveInstance, CurveSolution, Error, Instance, Objective, STEPS, Solution,
+};
 use kc_search::{
-    Approach, Geometry, Lines, MANY, Meter, Plan, Problem, Settings, Solver, Step, only, solve_each,
+    Approach, Geometry, Lines, MANY, Meter, Plan, Problem, Solver, Step, only, solve_each,
 };
 
 use crate::search::{General, Searcher, Straight};
@@ -53,12 +55,41 @@ pub fn solve_outlier_range(
     options.solve_lines(instance, &options.allowances(k, outliers)?)
 }
 
+/// Solves for each number of switches in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// A cluster that members join and leave has no span, so the solutions are for
+/// [`CurveInstance::from_lines`](crate::CurveInstance::from_lines). There are [`STEPS`] steps, unless
+/// `options` sets them.
+///
+/// # Errors
+///
+/// As for [`curves::solve_switch_range`](crate::curves::solve_switch_range).
+pub fn solve_switch_range(
+    instance: &Instance,
+    k: usize,
+    switches: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    let options = options.clone().with_steps(options.settings.steps.unwrap_or(STEPS));
+    crate::curves::solve_switch_range(&CurveInstance::from_lines(instance)?, k, switches, &options)
+}
+
+/// The same as [`curves::calibrate`](crate::curves::calibrate), for lines.
+///
+/// # Errors
+///
+/// As for that function.
+pub fn calibrate(
+    instance: &Instance,
+    solution: &Solution,
+    options: &Options,
+) -> Result<Calibration, Error> {
+    kc_search::calibrate(options, &CurveInstance::from_lines(instance)?, solution)
+}
+
 impl Solver for Options {
     const OBJECTIVE: Objective = Objective::Max;
-
-    fn settings(&self) -> &Settings {
-        &self.settings
-    }
 
     fn approach(&self) -> Approach {
         match self.method {

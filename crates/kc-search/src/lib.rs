@@ -4,7 +4,7 @@
 //!
 //! | Module | Job | Start at |
 //! |---|---|---|
-//! | `question` | Checks a call, and solves a range in turn | [`Solver`], [`Problem`] |
+//! | `question` | Checks a call, solves a range in turn, and calibrates | [`Solver`], [`Problem`] |
 //! | `geometry` | All that a search knows of its input, and its implementations | [`Geometry`], [`Lines`], [`Curves`], [`Holes`] |
 //! | `search` | Runs the next two side by side, on a growing subset | [`close_gap`], [`Best`], [`grow()`] |
 //! | `prover` | Lower bounds | [`Decider`] |
@@ -32,8 +32,10 @@ pub use labels::{as_curves, first_rows, pad};
 pub use local::{Layout, Member, Pool, Random, Return, k_means};
 pub use meter::{Meter, Watch};
 pub use prover::{Dealer, Decider, Tally, far_apart, raise_by_distance};
-pub use question::{Approach, BUDGET, Problem, Settings, Solver, Step, only, solve_each};
+pub use question::{
+    Approach, BUDGET, Configured, Problem, Settings, Solver, Step, calibrate, only, solve_each,
+};
 pub use search::{
     Best, Bounder, Contender, Evidence, Growing, MANY, MARGIN, NEAR, OnMisfit, Plan, ROUNDING,
-    close_gap, grow, place,
+    Route, close_gap, grow, place,
 };

@@ -183,7 +183,18 @@ impl Meter {
 
     /// A meter with the full budget, and an equal share of the time among `tasks` still to run.
     pub fn share(&self, tasks: usize) -> Self {
-        Self { deadline: self.sooner(1.0 / tasks as f64), ..self.part(u64::MAX) }
+        self.hurried(1.0 / tasks as f64)
+    }
+
+    /// The same with a share, from 0 to 1, of the time that is left.
+    pub fn hurried(&self, share: f64) -> Self {
+        Self { deadline: self.sooner(share), ..self.part(u64::MAX) }
+    }
+
+    /// The limits and hooks for a call of a solver that must end when this meter's time does.
+    pub fn control(&self) -> Control {
+        let left = self.deadline.map(|end| end.duration_since(Instant::now()));
+        left.into_iter().fold(self.control.clone(), Control::with_time_limit)
     }
 
     /// The moment at which a share of the time that is left has passed.

@@ -13,7 +13,7 @@
 
 use std::ops::RangeInclusive;
 
-use kc_geom::{CurveInstance, CurveSolution, Error};
+use kc_geom::{Calibration, CurveInstance, CurveSolution, Error};
 use kc_search::{Solver, only};
 
 use crate::Options;
@@ -58,4 +58,35 @@ pub fn solve_outlier_range(
     options: &Options,
 ) -> Result<Vec<CurveSolution>, Error> {
     options.solve_curves(instance, &options.allowances(k, outliers)?)
+}
+
+/// Solves for each number of switches in a range, in place of that in `options`. The value never
+/// rises along it.
+///
+/// # Errors
+///
+/// As for [`solve_range`], and if the steps are 0 or more than 10,000.
+pub fn solve_switch_range(
+    instance: &CurveInstance,
+    k: usize,
+    switches: RangeInclusive<usize>,
+    options: &Options,
+) -> Result<Vec<CurveSolution>, Error> {
+    options.solve_curves(instance, &options.liberties(k, switches)?)
+}
+
+/// Records how far the members of a solution lie outside bands that were fitted without them.
+///
+/// It solves again without each of up to five folds, on a fixed amount of work. Outliers take no
+/// part. Of `options`, only the steps and the cancellation hook count.
+///
+/// # Errors
+///
+/// If the solution is not one of this instance, or the hook cancels.
+pub fn calibrate(
+    instance: &CurveInstance,
+    solution: &CurveSolution,
+    options: &Options,
+) -> Result<Calibration, Error> {
+    kc_search::calibrate(options, instance, solution)
 }

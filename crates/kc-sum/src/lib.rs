@@ -11,10 +11,10 @@ mod splits;
 mod well_separated;
 
 pub use kc_geom::{
-    Assignment, Band, Certificate, Classifier, Cluster, ClusterId, Clustering, Control, Curve,
-    CurveCluster, CurveClustering, CurveInstance, CurveSolution, Error, Fit, Instance, Measured,
-    Measurements, Objective, Point, Profile, Progress, Scale, Solution, Span, Split, Stop,
-    TOLERANCE, Trajectory, Vertex,
+    Assignment, Band, Calibration, Certificate, Classifier, Cluster, ClusterId, Clustering,
+    Control, Curve, CurveCluster, CurveClustering, CurveInstance, CurveSolution, Departure, Error,
+    Fit, Instance, Measured, Measurements, Move, Objective, Point, Profile, Progress, STEPS, Scale,
+    Solution, Span, Split, Stop, TOLERANCE, Trajectory, Vertex,
 };
 pub use options::{Method, Options};
-pub use solve::{solve, solve_outlier_range, solve_range};
+pub use solve::{calibrate, solve, solve_outlier_range, solve_range, solve_switch_range};

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use anyhow::{Result, anyhow, bail, ensure};
 use kc_geom::{Error, Fit, Instance, Measurements, Scale, Trajectory};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::cell::time::Window;
 use super::layout::evidence;
@@ -55,7 +55,7 @@ impl Series {
 }
 
 /// A series that was left out.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Skipped {
     /// Its id.

@@ -22,6 +22,30 @@ pub enum Amount {
 #[derive(Clone, Copy)]
 pub struct Amounts(Amount, Option<Amount>);
 
+/// What each variable is divided by.
+#[derive(Clone)]
+pub enum Units {
+    /// Its diameter over all series.
+    Auto,
+    Given(Vec<f64>),
+}
+
+impl Counts {
+    pub fn one(count: usize) -> Self {
+        Self { range: count..=count, is_range: false }
+    }
+}
+
+pub fn units(text: &str) -> Result<Units, String> {
+    let unit = |text: &str| text.trim().parse().ok().filter(|x: &f64| *x > 0.0 && x.is_finite());
+    let found = if text == "auto" {
+        Some(Units::Auto)
+    } else {
+        text.split(',').map(unit).collect::<Option<_>>().map(Units::Given)
+    };
+    found.ok_or("it must be auto, or a positive number for each variable, as in 10,0.5".into())
+}
+
 impl Amount {
     pub fn of(self, rows: usize) -> usize {
         match self {

@@ -9,8 +9,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use amounts::{Amount, Amounts, Counts};
-use amounts::{amount, amounts, counts};
+pub use amounts::{Amount, Amounts, Counts, Units};
+use amounts::{amount, amounts, counts, units};
 pub use input::{Input, ModelOptions};
 
 /// Clusters points that move on a line, and proves how good the clustering is.
@@ -42,8 +42,8 @@ pub struct Shared {
     /// Write to this file instead of standard output
     #[arg(short, long, global = true, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// Also draw the result, as SVG
-    #[arg(long, global = true, value_name = "PATH.svg")]
+    /// Also draw the result: as a picture (.svg), or as a page to explore (.html)
+    #[arg(long, global = true, value_name = "PATH")]
     pub plot: Option<PathBuf>,
     /// Stop searching after this long, in place of auto's fixed budget
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
@@ -61,7 +61,8 @@ pub enum Command {
     /// Minimise the greatest diameter: clusters of similar width
     #[command(after_help = "Examples:
   kc max days.csv --curves -k 4 --outliers 1% --plot days.svg
-  kc max road.ron -k 1..10
+  kc max days.csv --curves -k 1..10 --plot days.html
+  kc max growth.csv --curves -k 4 --switches 10
   kc max road.ron --max-diameter 50
   kc max big.csv -k 16 --method exact --time-limit 60 -o labels.csv")]
     Max(Max),
@@ -71,8 +72,9 @@ pub enum Command {
   kc sum growth.csv --id country --time year --value lifeExp -k 4 --format json")]
     Sum(Sum),
     /// Put new series into the clusters of a saved result, and see which leave their bands
-    #[command(after_help = "Example:
-  kc max days.csv --curves -k 4 -o normal.json && kc assign today.csv normal.json")]
+    #[command(after_help = "Examples:
+  kc max days.csv --curves -k 4 --calibrate -o normal.json
+  kc assign today.csv normal.json --alarm 1% --plot alarms.html")]
     Assign(Assign),
     /// List the holes between straight trajectories
     #[command(after_help = "Examples:
@@ -135,6 +137,20 @@ pub struct Search {
     /// compare a range such as 0..20
     #[arg(long, value_name = "Z", value_parser = amounts, allow_hyphen_values = true)]
     pub outliers: Option<Amounts>,
+    /// Allow this many changes of cluster in all, or a share of the series such as 5%; or compare a
+    /// range such as 0..10
+    #[arg(long, value_name = "S", value_parser = amounts, allow_hyphen_values = true)]
+    pub switches: Option<Amounts>,
+    /// Allow changes only at the ends of N equal parts of the window [default: 20 for lines, and
+    /// the measured times for curves]
+    #[arg(long, value_name = "N", requires = "switches", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    pub steps: Option<u16>,
+    /// Divide each variable's width by its unit; auto takes its diameter over all series
+    #[arg(long, value_name = "A,B", value_parser = units, allow_hyphen_values = true)]
+    pub units: Option<Units>,
+    /// Also record how far series lie outside bands fitted without them, for kc assign --alarm
+    #[arg(long)]
+    pub calibrate: bool,
     #[command(flatten)]
     pub model: ModelOptions,
     #[command(flatten)]
@@ -157,6 +173,13 @@ pub struct Assign {
     /// Likewise for a range of outliers
     #[arg(long, value_name = "Z")]
     pub outliers: Option<usize>,
+    /// Likewise for a range of switches
+    #[arg(long, value_name = "S")]
+    pub switches: Option<usize>,
+    /// Raise an alarm, and exit with 1, if a series lies farther out than all but this share of
+    /// normal ones, such as 1% or 0.01. The result must be from --calibrate
+    #[arg(long, value_name = "LEVEL", value_parser = crate::alarms::level, allow_hyphen_values = true)]
+    pub alarm: Option<f64>,
     #[command(flatten)]
     pub input: Input,
     /// A result of kc max or kc sum, as JSON or RON; - for standard input
@@ -171,6 +194,9 @@ pub struct Check {
     /// In a table of labels, take -1 as an outlier, and allow at most this many
     #[arg(long, value_name = "Z", value_parser = amount, allow_hyphen_values = true)]
     pub outliers: Option<Amount>,
+    /// Score a table of labels with each variable divided by its unit
+    #[arg(long, value_name = "A,B", value_parser = units, allow_hyphen_values = true)]
+    pub units: Option<Units>,
     #[command(flatten)]
     pub model: ModelOptions,
     #[command(flatten)]

@@ -3,12 +3,11 @@
 mod assign;
 mod check;
 mod generate;
-mod question;
-mod saved;
+
 mod solve;
 mod strays;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::time::Duration;
 
@@ -18,8 +17,8 @@ use kc_arrangement::Arrangement;
 use kc_geom::{Control, Instance};
 use kc_table::{About, Data, Series};
 
-use crate::args::{Cli, Command, Convert, Format, Input, ModelOptions, Shared};
-use crate::dataset::{self, Dataset};
+use crate::args::{Cli, Command, Convert, Format, Shared};
+use crate::dataset;
 use crate::interrupt;
 use crate::output::console::Console;
 use crate::output::instance::Writer;
@@ -42,10 +41,18 @@ pub fn run(cli: Cli) -> Result<u8> {
         Command::Sum(args) => {
             solve::sum(args, &open(&[&args.search.input.file], &[Text, Json, Ron, Csv], true)?)?
         }
-        Command::Assign(args) => assign::run(
-            args,
-            &open(&[&args.input.file, &args.result], &[Csv, Text, Json, Ron], false)?,
-        )?,
+        Command::Assign(args) => {
+            // Alarms are for people first, and a plain assignment is for programs.
+            let formats = if args.alarm.is_some()
+                && cli.shared.output.is_none()
+                && std::io::stdout().is_terminal()
+            {
+                [Text, Csv, Json, Ron]
+            } else {
+                [Csv, Text, Json, Ron]
+            };
+            return assign::run(args, &open(&[&args.input.file, &args.result], &formats, true)?);
+        }
         Command::Holes(args) => {
             holes(args, &open(&[&args.input.file], &[Text, Json, Ron, Csv, Dot], true)?)?
         }
@@ -67,6 +74,8 @@ struct Job {
     format: Format,
     output: Sink,
     plot: Option<Sink>,
+    /// Whether the plot is a page, and not a picture.
+    draws_page: bool,
     time_limit: Option<Duration>,
     console: Console,
 }
@@ -87,13 +96,16 @@ impl Job {
                 formats.iter().map(name).collect::<Vec<_>>().join(", ")
             );
         }
+        let extension = shared
+            .plot
+            .as_ref()
+            .and_then(|path| Some(path.extension()?.to_string_lossy().to_lowercase()));
+        let draws_page = matches!(extension.as_deref(), Some("html" | "htm"));
         if let Some(path) = &shared.plot {
             ensure!(can_plot, "this command draws nothing, so --plot does not apply");
-            let is_svg =
-                path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"));
             ensure!(
-                is_svg,
-                "cannot write {}: plots are SVG, so give --plot a name that ends in .svg",
+                draws_page || extension.is_none_or(|extension| extension == "svg"),
+                "cannot write {}: plots are SVG or HTML, so give --plot a name that ends in .svg or .html",
                 path.display()
             );
         }
@@ -107,17 +119,10 @@ impl Job {
             format,
             output,
             plot,
+            draws_page,
             time_limit: shared.time_limit,
             console: Console { quiet: shared.quiet },
         })
-    }
-
-    /// Reads the input for a search, which answers Ctrl-C with its best result.
-    fn load_for_search(&self, input: &Input, model: ModelOptions) -> Result<Dataset> {
-        let data = Dataset::new(dataset::read(input, model)?)?;
-        interrupt::defer();
-        self.describe(&data.about);
-        Ok(data)
     }
 
     /// Says how the input was understood.
@@ -159,6 +164,10 @@ impl Job {
 }
 
 fn holes(args: &Convert, job: &Job) -> Result<()> {
+    ensure!(
+        !job.draws_page,
+        "holes are drawn as SVG only, so give --plot a name that ends in .svg"
+    );
     let Data { series, about, .. } = dataset::read(&args.input, args.model)?;
     let Series::Lines(lines, _) = series else {
         bail!("holes are defined for straight lines only, and not for curves")

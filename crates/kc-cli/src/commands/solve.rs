@@ -1,121 +1,78 @@
 //! `kc max` and `kc sum`.
 
-use std::ops::RangeInclusive;
+use anyhow::{Context, Result};
+use kc_geom::TOLERANCE;
 
-use anyhow::{Context, Result, ensure};
-use kc_geom::{Control, Error, Measured, Solution, TOLERANCE};
-
-use super::question::Question;
 use super::{Job, strays};
 use crate::args::{self, Amount, Counts, Format, Search};
-use crate::dataset::{Dataset, Model};
+use crate::dataset::Dataset;
+use crate::interrupt;
 use crate::output::console::show_progress;
 use crate::output::escape::{digits, number};
-use crate::output::outcome::{Answer, Fewest, Outcome, Varied};
+use crate::output::outcome::Outcome;
+use crate::output::page::{self, Sketch};
 use crate::output::{plot, text};
-
-/// The most labels, and the most clusters, that the results for a range of k may hold together.
-const MOST_LABELS: usize = 500_000_000;
-const MOST_CLUSTERS: usize = 10_000_000;
-
-/// The instance, and the amounts that were asked of it.
-struct Asked {
-    data: Dataset,
-    outliers: Option<Counts>,
-}
-
-impl Asked {
-    fn new(search: &Search, job: &Job) -> Result<Self> {
-        let data = job.load_for_search(&search.input, search.model)?;
-        let count = |amount: Amount| amount.left_out_of(data.row_count());
-        let outliers =
-            search.outliers.map(|given| given.counts("--outliers", count)).transpose()?;
-        Ok(Self { data, outliers })
-    }
-
-    fn outliers(&self) -> usize {
-        self.outliers.as_ref().map_or(0, |counts| *counts.range.start())
-    }
-
-    /// The ranges among the amounts.
-    fn ranges(&self) -> impl Iterator<Item = (Varied, Counts)> {
-        let all = [(Varied::Outliers, self.outliers.clone())].into_iter();
-        all.filter_map(|(varied, counts)| Some((varied, counts.filter(|counts| counts.is_range)?)))
-    }
-
-    fn outcome(&self, method: &'static str, answers: Vec<Answer>) -> Outcome<'_> {
-        Outcome {
-            data: &self.data,
-            method,
-            answers,
-            varied: None,
-            has_outliers: self.outliers.is_some(),
-            fewest: None,
-        }
-    }
-
-    fn solve(
-        &self,
-        question: Question,
-        method: &'static str,
-        search: &Search,
-        job: &Job,
-    ) -> Result<()> {
-        let ks = counts(search.k.as_ref(), &self.data, job)?;
-        let mut ranges: Vec<_> =
-            self.ranges().chain(ks.is_range.then(|| (Varied::Clusters, ks.clone()))).collect();
-        ensure!(
-            ranges.len() <= 1,
-            "only one option at a time can be a range; give the others a single value"
-        );
-        let (k, shown) = (*ks.range.start(), ranges.first().map(|range| range.0));
-        let (varied, Counts { range, .. }) = ranges.pop().unwrap_or((Varied::Clusters, ks));
-        check_size(varied, &range, k, &self.data)?;
-        let answers = watched(job, |control| {
-            question.with_control(control).solve(&self.data.model, k, varied, range)
-        })?;
-        report(&Outcome { varied: shown, ..self.outcome(method, answers) }, job)
-    }
-}
+use crate::question::{Method, Question};
+use crate::request::Request;
 
 pub(super) fn max(args: &args::Max, job: &Job) -> Result<()> {
-    let asked = Asked::new(&args.search, job)?;
-    let (data, method) = (&asked.data, args.method.name());
-    let options = kc_max::Options::new().with_method(args.method).with_outliers(asked.outliers());
-    let options = args.epsilon.into_iter().fold(options, kc_max::Options::with_epsilon);
-    let Some(given) = args.max_diameter else {
-        return asked.solve(Question::Max(options), method, &args.search, job);
-    };
-    ensure!(asked.ranges().count() == 0, "--max-diameter gives one result, so it takes no range");
-    let limit = as_printed(given);
-    let (answer, mut fewest) =
-        watched(job, |control| match (&data.model, options.with_control(control)) {
-            (Model::Lines(instance, _), options) => {
-                kc_max::fewest_clusters(instance, limit, &options)
-                    .map(|found| unpack(&found, given))
-            }
-            (Model::Curves(curves), options) => {
-                kc_max::curves::fewest_clusters(curves, limit, &options)
-                    .map(|found| unpack(&found, given))
-            }
-        })?;
-    if answer.value() > given * (1.0 + TOLERANCE) {
-        job.console.say(
-            "note",
-            &format!(
-                "the limit {given} was taken as {}, which is printed the same",
-                answer.value()
-            ),
-        );
-        fewest.max_diameter = answer.value();
-    }
-    report(&Outcome { fewest: Some(fewest), ..asked.outcome(method, vec![answer]) }, job)
+    run(&args.search, Method::Max(args.method, args.epsilon), args.max_diameter, job)
 }
 
 pub(super) fn sum(args: &args::Sum, job: &Job) -> Result<()> {
-    let asked = Asked::new(&args.search, job)?;
-    let options = kc_sum::Options::new().with_method(args.method).with_outliers(asked.outliers());
-    asked.solve(Question::Sum(options), args.method.name(), &args.search, job)
+    run(&args.search, Method::Sum(args.method), None, job)
+}
+
+fn run(search: &Search, method: Method, max_diameter: Option<f64>, job: &Job) -> Result<()> {
+    let data = Dataset::read(&search.input, search.model, search.units.as_ref())?;
+    // From here on, Ctrl-C is answered with the best result.
+    interrupt::defer();
+    job.describe(&data.about);
+    let rows = data.row_count();
+    let outliers = search
+        .outliers
+        .map(|given| given.counts("--outliers", |amount: Amount| amount.left_out_of(rows)))
+        .transpose()?;
+    let switches = search
+        .switches
+        .map(|given| given.counts("--switches", |amount: Amount| Ok(amount.of(rows))))
+        .transpose()?;
+    let k = if max_diameter.is_some() {
+        Counts::one(1)
+    } else {
+        counts(search.k.as_ref(), &data, job)?
+    };
+    let status = job.console.status();
+    let shown = status.clone();
+    let control = job.control().with_progress(move |progress| show_progress(&shown, progress));
+    let question =
+        Question { steps: search.steps.map(usize::from), ..Question::new(method, control) };
+    let request = Request {
+        question,
+        k,
+        outliers,
+        switches,
+        max_diameter: max_diameter.map(as_printed),
+        calibrate: search.calibrate,
+    };
+    let outcome = request.solve(&data);
+    status.finish_and_clear();
+    let mut outcome = outcome?;
+    if let Some((fewest, given)) = outcome.fewest.as_mut().zip(max_diameter) {
+        let value = outcome.answers[0].value();
+        fewest.max_diameter = given;
+        if value > given * (1.0 + TOLERANCE) {
+            job.console.say(
+                "note",
+                &format!("the limit {given} was taken as {value}, which is printed the same"),
+            );
+            fewest.max_diameter = value;
+        }
+    }
+    if search.calibrate && outcome.answers.iter().any(|answer| answer.calibration.is_none()) {
+        job.console.say("warning", "the run was interrupted, so the result is not calibrated");
+    }
+    report(&outcome, job)
 }
 
 /// The greatest number that a report would print as this limit, so that a printed value works as one.
@@ -128,25 +85,8 @@ fn as_printed(limit: f64) -> f64 {
     }
 }
 
-fn unpack<C: Measured>(found: &kc_max::Fewest<C>, max_diameter: f64) -> (Answer, Fewest)
-where
-    Answer: From<Solution<C>>,
-{
-    let (witness, certificate) = (found.witness().to_vec(), found.certificate().cloned());
-    (
-        found.solution().clone().into(),
-        Fewest {
-            max_diameter,
-            necessary: found.necessary(),
-            witness,
-            certificate,
-            stop: found.stop(),
-        },
-    )
-}
-
 fn counts(given: Option<&Counts>, data: &Dataset, job: &Job) -> Result<Counts> {
-    let own = data.about.k.map(|k| Counts { range: k..=k, is_range: false });
+    let own = data.about.k.map(Counts::one);
     let counts = given
         .cloned()
         .or(own)
@@ -158,42 +98,16 @@ fn counts(given: Option<&Counts>, data: &Dataset, job: &Job) -> Result<Counts> {
     Ok(counts)
 }
 
-/// Refuses a range whose results could not be held.
-fn check_size(
-    varied: Varied,
-    range: &RangeInclusive<usize>,
-    k: usize,
-    data: &Dataset,
-) -> Result<()> {
-    let (name, count) = (varied.name(), (range.end() - range.start()).saturating_add(1));
-    ensure!(
-        count.saturating_mul(data.row_count()) <= MOST_LABELS,
-        "this range of {name} would give more than {MOST_LABELS} labels; ask for fewer values of {name}"
-    );
-    let clusters = range
-        .clone()
-        .map(|value| if varied == Varied::Clusters { value } else { k }.min(data.distinct_count()));
-    ensure!(
-        count == 1 || clusters.sum::<usize>() <= MOST_CLUSTERS,
-        "this range of {name} would give more than {MOST_CLUSTERS} clusters in all; ask for fewer values of {name}"
-    );
-    Ok(())
-}
-
-/// Runs a solver under the job's limits, with its progress on the terminal.
-fn watched<T>(job: &Job, solve: impl FnOnce(Control) -> Result<T, Error>) -> Result<T> {
-    let status = job.console.status();
-    let shown = status.clone();
-    let outcome =
-        solve(job.control().with_progress(move |progress| show_progress(&shown, progress)));
-    status.finish_and_clear();
-    Ok(outcome?)
-}
-
 fn report(outcome: &Outcome, job: &Job) -> Result<()> {
     warn_of_bad_fit(outcome, job);
+    outcome.notes().iter().for_each(|note| job.console.say("note", note));
     // The plot goes first, so that a closed pipe cannot lose it. Its failure cannot lose the result.
     let drawn = job.draw(|| match outcome.varied {
+        _ if job.draws_page => page::page(
+            &outcome.records_for_page()?,
+            &Sketch::new(outcome)?,
+            outcome.varied.map(|varied| varied.name()),
+        ),
         Some(varied) => Ok(plot::range(&outcome.answers, varied, outcome.data.about.scale)),
         None => plot::clusters(outcome.data, &outcome.answers[0]),
     });

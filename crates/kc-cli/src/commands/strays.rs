@@ -2,11 +2,11 @@
 
 use kc_geom::{Control, Stop};
 
-use super::question::{Question, subset};
 use crate::dataset::Model;
 use crate::interrupt;
 use crate::output::escape::{digits, number};
 use crate::output::outcome::Outcome;
+use crate::question::{Question, subset};
 
 /// Larger instances are judged by a sample of this many rows.
 const SAMPLE: usize = 3000;
@@ -26,6 +26,7 @@ pub(super) fn advice(outcome: &Outcome) -> Option<String> {
     let (rows, k, value) = (data.row_count(), answer.k(), answer.value());
     if outcome.method != "auto"
         || outcome.has_outliers
+        || outcome.has_switches
         || answer.stop() == Some(Stop::Time)
         || interrupt::was_requested()
         || k > MOST_CLUSTERS.min(rows / 4)

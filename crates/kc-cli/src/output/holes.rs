@@ -9,9 +9,10 @@ use kc_table::About;
 use serde::{Serialize, Serializer};
 
 use super::escape::{self, counted, number};
-use super::record::{VERSION, serialize};
+use super::record::serialize;
 use super::text::write_table;
 use crate::args::Format;
+use crate::saved::VERSION;
 
 /// How many holes the text report lists.
 const LISTED: usize = 30;

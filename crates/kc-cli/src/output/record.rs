@@ -2,198 +2,52 @@
 
 use std::io::{self, Write};
 
+use std::sync::Arc;
+
 use anyhow::Result;
-use kc_geom::{Certificate, ClusterId, Fit, Split, Stop, Vertex};
-use kc_table::Skipped;
-use kc_table::internal::point;
+use kc_geom::{Certificate, ClusterId, Move, Profile, Vertex};
+use kc_table::internal::point::Point;
 use kc_table::internal::ron_options;
 use serde::ser::Error;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Serialize, Serializer};
 
 use super::escape;
 use super::outcome::{Answer, Outcome, Varied, extents};
-use super::rows::write_rows;
+use super::rows::{write_lines, write_rows};
 use crate::args::Format;
 use crate::dataset::Model;
+use crate::saved::{Calibrated, Change, Cluster, Hand, Saved, Split, VERSION};
 
-/// The version of the result format.
-pub const VERSION: u32 = 1;
+/// The most results of a range that a page shows.
+const MOST_ON_PAGE: usize = 60;
 
-#[derive(Serialize)]
-struct Record<'a> {
-    version: u32,
-    objective: String,
-    method: &'static str,
-    model: &'static str,
-    k: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    outliers: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    scale: Option<&'static str>,
-    value: f64,
-    lower_bound: f64,
-    optimal: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    stop: Option<&'static str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    measured_value: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    max_diameter: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_lower_bound: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_stop: Option<&'static str>,
-    window: [String; 2],
-    window_is_exact: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    period: Option<String>,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    variables: &'a [String],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    fit: Option<Fit>,
-    skipped: &'a [Skipped],
-    clusters: Vec<ClusterRecord<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    splits: Option<Vec<SplitRecord>>,
-    labels: &'a [ClusterId],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    ids: Option<&'a [String]>,
-    witness: &'a [usize],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    witness_groups: Option<&'a [Vec<usize>]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    witness_weights: Option<&'a [u32]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    witness_hands: Option<Vec<Hand<&'a [usize]>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_witness: Option<&'a [usize]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_witness_groups: Option<&'a [Vec<usize>]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_witness_weights: Option<&'a [u32]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    k_witness_hands: Option<Vec<Hand<&'a [usize]>>>,
-}
-
-#[derive(Serialize)]
-struct ClusterRecord<'a> {
-    size: usize,
-    diameter: f64,
-    /// The least and the greatest position where the band starts, and where it ends.
-    start: (f64, f64),
-    end: (f64, f64),
-    representative: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    representative_id: Option<&'a str>,
-    #[serde(serialize_with = "point::serialize_all")]
-    lower: &'a [Vertex],
-    #[serde(serialize_with = "point::serialize_all")]
-    upper: &'a [Vertex],
-    #[serde(serialize_with = "point::serialize_all")]
-    centre: &'a [Vertex],
-}
-
-#[derive(Serialize)]
-struct SplitRecord {
-    cluster: ClusterId,
-    time: f64,
-    position: f64,
-    left: ClusterId,
-    right: ClusterId,
-}
+type Ids = Option<Arc<[String]>>;
 
 /// One answer of an outcome. Its record is built only while it is written.
-struct Entry<'a>(&'a Outcome<'a>, &'a Answer);
+struct Entry<'a>(&'a Outcome<'a>, &'a Answer, &'a Ids);
 
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(outcome, answer) = *self;
-        let (data, about, fewest) = (outcome.data, &outcome.data.about, outcome.fewest.as_ref());
-        let profiles = answer.profiles(data).map_err(S::Error::custom)?;
-        let clusters =
-            answer.clusters().into_iter().zip(&profiles).map(|((size, diameter), profile)| {
-                let ([start, end], representative) =
-                    (extents(profile, 0), profile.representative());
-                let representative_id =
-                    about.ids.as_ref().zip(representative).map(|(ids, row)| ids[row].as_str());
-                let (lower, upper, centre) = (profile.lower(), profile.upper(), profile.centre());
-                ClusterRecord {
-                    size,
-                    diameter,
-                    start,
-                    end,
-                    representative,
-                    representative_id,
-                    lower,
-                    upper,
-                    centre,
-                }
-            });
-        let split = |split: &Split| SplitRecord {
-            cluster: split.cluster(),
-            time: split.time(),
-            position: split.position(),
-            left: split.left(),
-            right: split.right(),
-        };
-        let (witness_groups, witness_weights, witness_hands) = parts(answer.certificate());
-        let (k_witness_groups, k_witness_weights, k_witness_hands) =
-            parts(fewest.and_then(|fewest| fewest.certificate.as_ref()));
-        let record = Record {
-            version: VERSION,
-            objective: answer.objective().to_string(),
-            method: outcome.method,
-            model: if matches!(data.model, Model::Curves(_)) { "curves" } else { "lines" },
-            k: answer.k(),
-            outliers: outcome.has_outliers.then(|| answer.allowed_outliers()),
-            scale: about.scale.map(|scale| scale.name()),
-            value: answer.value(),
-            lower_bound: answer.lower_bound(),
-            optimal: answer.is_optimal(),
-            stop: answer.stop().map(Stop::name),
-            measured_value: answer.measured_value(data),
-            max_diameter: fewest.map(|fewest| fewest.max_diameter),
-            k_lower_bound: fewest.map(|fewest| fewest.necessary),
-            k_stop: fewest.and_then(|fewest| fewest.stop).map(Stop::name),
-            window: about.window.ends(),
-            window_is_exact: true,
-            period: about.period.map(|period| period.to_string()),
-            variables: &about.variables,
-            fit: about.fit,
-            skipped: &about.skipped,
-            clusters: clusters.collect(),
-            splits: answer.splits().map(|splits| splits.iter().map(split).collect()),
-            labels: answer.labels(),
-            ids: about.ids.as_deref(),
-            witness: answer.witness(),
-            witness_groups,
-            witness_weights,
-            witness_hands,
-            k_witness: fewest.map(|fewest| &fewest.witness[..]),
-            k_witness_groups,
-            k_witness_weights,
-            k_witness_hands,
-        };
-        record.serialize(serializer)
+        self.0.record(self.1, self.2).map_err(S::Error::custom)?.serialize(serializer)
     }
 }
 
-/// Some rows of a witness that force its bound with this many outliers of their own.
-#[derive(Serialize, Deserialize)]
-pub struct Hand<R> {
-    pub rows: R,
-    pub outliers: usize,
+fn positions(rows: &[usize]) -> Vec<i64> {
+    rows.iter().map(|&row| row as i64).collect()
 }
 
-type Parts<'a> = (Option<&'a [Vec<usize>]>, Option<&'a [u32]>, Option<Vec<Hand<&'a [usize]>>>);
+type Parts = (Option<Vec<Vec<i64>>>, Option<Vec<u32>>, Option<Vec<Hand<Vec<i64>>>>);
 
-fn parts(certificate: Option<&Certificate>) -> Parts<'_> {
+fn parts(certificate: Option<&Certificate>) -> Parts {
     match certificate {
-        Some(Certificate::Groups(groups)) => (Some(groups), None, None),
-        Some(Certificate::Weights(weights)) => (None, Some(weights), None),
+        Some(Certificate::Groups(groups)) => {
+            (Some(groups.iter().map(|rows| positions(rows)).collect()), None, None)
+        }
+        Some(Certificate::Weights(weights)) => (None, Some(weights.clone()), None),
         Some(Certificate::Hands(hands)) => {
-            let hands =
-                hands.iter().map(|(rows, outliers)| Hand { rows: &rows[..], outliers: *outliers });
+            let hands = hands
+                .iter()
+                .map(|(rows, outliers)| Hand { rows: positions(rows), outliers: *outliers });
             (None, None, Some(hands.collect()))
         }
         _ => (None, None, None),
@@ -201,8 +55,118 @@ fn parts(certificate: Option<&Certificate>) -> Parts<'_> {
 }
 
 impl Outcome<'_> {
+    fn ids(&self) -> Ids {
+        self.data.about.ids.as_deref().map(Into::into)
+    }
+
+    pub fn records(&self) -> Result<Vec<Saved>> {
+        let ids = self.ids();
+        self.answers.iter().map(|answer| self.record(answer, &ids)).collect()
+    }
+
+    /// The answers that a page shows: of very many, some at equal steps.
+    pub fn answers_for_page(&self) -> impl Iterator<Item = &Answer> + Clone {
+        self.answers.iter().step_by(self.answers.len().div_ceil(MOST_ON_PAGE))
+    }
+
+    pub fn records_for_page(&self) -> Result<Vec<Saved>> {
+        let ids = self.ids();
+        self.answers_for_page().map(|answer| self.record(answer, &ids)).collect()
+    }
+
+    fn record(&self, answer: &Answer, ids: &Ids) -> Result<Saved> {
+        let (data, about, fewest) = (self.data, &self.data.about, self.fewest.as_ref());
+        let cluster = |((size, diameter), profile): ((usize, f64), Profile)| {
+            let [start, end] = extents(&profile, 0).map(|ends| (!ends.0.is_nan()).then_some(ends));
+            let representative = profile.representative();
+            let representative_id =
+                about.ids.as_ref().zip(representative).map(|(ids, row)| ids[row].clone());
+            let points = |list: Vec<Vertex>| Some(list.into_iter().map(Point).collect());
+            let [lower, upper, centre] = profile.into_polylines().map(points);
+            Cluster {
+                size,
+                diameter,
+                start,
+                end,
+                representative,
+                representative_id,
+                lower,
+                upper,
+                centre,
+            }
+        };
+        let split = |split: &kc_geom::Split| Split {
+            cluster: split.cluster().index(),
+            time: split.time(),
+            position: split.position(),
+            left: split.left().index(),
+            right: split.right().index(),
+        };
+        let change = |next: &Move| Change {
+            series: next.series(),
+            id: Some(about.id(next.series()).into()),
+            time: next.time(),
+            at: Some(about.window.at(next.time())),
+            from: next.from().into(),
+            to: next.to().into(),
+        };
+        let (witness_groups, witness_weights, witness_hands) = parts(answer.certificate());
+        let (k_witness_groups, k_witness_weights, k_witness_hands) =
+            parts(fewest.and_then(|fewest| fewest.certificate.as_ref()));
+        Ok(Saved {
+            version: VERSION,
+            objective: answer.objective().to_string(),
+            method: self.method.into(),
+            model: Some(
+                if matches!(data.model, Model::Curves(_)) { "curves" } else { "lines" }.into(),
+            ),
+            k: answer.k(),
+            outliers: self.has_outliers.then(|| answer.allowed_outliers()),
+            switches: self.has_switches.then(|| answer.allowed_switches()),
+            steps: self.steps,
+            scale: about.scale.map(|scale| scale.name().into()),
+            units: data.units.clone(),
+            value: answer.value(),
+            lower_bound: answer.lower_bound(),
+            optimal: answer.is_optimal(),
+            stop: answer.stop().map(|stop| stop.name().into()),
+            measured_value: answer.measured_value(data),
+            max_diameter: fewest.map(|fewest| fewest.max_diameter),
+            k_lower_bound: fewest.map(|fewest| fewest.necessary),
+            k_stop: fewest.and_then(|fewest| fewest.stop).map(|stop| stop.name().into()),
+            window: Some(about.window.ends()),
+            window_is_exact: true,
+            period: about.period.map(|period| period.to_string()),
+            reading: data.reading.clone(),
+            variables: about.variables.clone(),
+            fit: about.fit,
+            skipped: about.skipped.clone(),
+            clusters: answer
+                .clusters()
+                .into_iter()
+                .zip(answer.profiles(data)?)
+                .map(cluster)
+                .collect(),
+            splits: answer.splits().map(|splits| splits.iter().map(split).collect()),
+            labels: answer.labels().iter().map(|&label| i32::from(label).into()).collect(),
+            moves: self.has_switches.then(|| answer.moves().iter().map(change).collect()),
+            ids: ids.clone(),
+            witness: positions(answer.witness()),
+            witness_groups,
+            witness_weights,
+            witness_hands,
+            k_witness: fewest.map(|fewest| positions(&fewest.witness)),
+            k_witness_groups,
+            k_witness_weights,
+            k_witness_hands,
+            calibration: answer.calibration.clone().map(|excesses| Calibrated { excesses }),
+        })
+    }
+
     pub fn write_data(&self, format: Format, out: &mut impl Write) -> Result<()> {
-        let entries: Vec<Entry> = self.answers.iter().map(|answer| Entry(self, answer)).collect();
+        let ids = self.ids();
+        let entries: Vec<Entry> =
+            self.answers.iter().map(|answer| Entry(self, answer, &ids)).collect();
         if self.varied.is_some() {
             serialize(&entries, format, out)
         } else {
@@ -212,6 +176,9 @@ impl Outcome<'_> {
 
     /// Writes `id,cluster`, or a column of clusters for each value of a range.
     pub fn write_csv(&self, to_terminal: bool, out: &mut impl Write) -> Result<()> {
+        if self.has_switches {
+            return self.write_stays(to_terminal, out);
+        }
         let head = |answer: &Answer| match self.varied {
             Some(Varied::Clusters) => format!(",cluster_{}", answer.k()),
             Some(varied) => format!(",cluster_{}_{}", varied.name(), varied.of(answer)),
@@ -222,6 +189,39 @@ impl Outcome<'_> {
         write_rows(&self.data.about, self.data.row_count(), to_terminal, out, |row, line| {
             labels.iter().try_for_each(|labels| write!(line, ",{}", labels[row]))
         })
+    }
+
+    /// Writes a row for each stay. A range adds a column that tells its results apart.
+    fn write_stays(&self, to_terminal: bool, out: &mut impl Write) -> Result<()> {
+        let (about, curves) = (&self.data.about, self.data.curves()?);
+        writeln!(
+            out,
+            "id,start,end,cluster{}",
+            self.varied.map(|varied| format!(",{}", varied.name())).unwrap_or_default()
+        )?;
+        for answer in &self.answers {
+            let rest =
+                self.varied.map(|varied| format!(",{}", varied.of(answer))).unwrap_or_default();
+            let stays = curves.rows().enumerate().flat_map(|(row, curve)| {
+                let times = (0..curve.variable_count())
+                    .flat_map(|variable| curve.points(variable))
+                    .map(|point| point.time());
+                let (first, last) =
+                    times.fold((1.0, 0.0), |(first, last), time| (time.min(first), time.max(last)));
+                answer.stays(row).into_iter().map(move |(cluster, [from, until])| {
+                    (row, cluster, [from.max(first), until.min(last)])
+                })
+            });
+            write_lines(stays, out, |&(row, cluster, during), line| {
+                let [start, end] = during.map(|time| about.window.at(time));
+                Ok(write!(
+                    line,
+                    "{},{start},{end},{cluster}{rest}",
+                    escape::csv(&about.id(row), to_terminal)
+                )?)
+            })?;
+        }
+        Ok(())
     }
 }
 

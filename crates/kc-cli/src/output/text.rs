@@ -8,7 +8,7 @@ use kc_table::{About, Skipped};
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{counted, digits, number, shorten, terminal};
-use super::outcome::{Answer, Fewest, Outcome, Varied, ends, extents};
+use super::outcome::{Answer, Fewest, Outcome, Varied, ends, extents, variable_name};
 use crate::dataset::Dataset;
 
 /// How many members of a cluster are named, and how many series in any other list.
@@ -31,21 +31,39 @@ pub fn write(outcome: &Outcome, advice: Option<String>, out: &mut impl Write) ->
         }
         false => String::new(),
     };
+    let switches = match outcome.has_switches && outcome.varied != Some(Varied::Switches) {
+        true => format!(
+            "{} at most {}",
+            if outliers.is_empty() { ", with" } else { " and" },
+            switches(answer.allowed_switches())
+        ),
+        false => String::new(),
+    };
     let rows = counted(data.row_count(), data.noun());
     writeln!(
         out,
-        "{rows}{count}, minimising the {}{outliers} (method {})",
+        "{rows}{count}, minimising the {}{outliers}{switches} (method {})",
         measure(answer.objective()),
         outcome.method
     )?;
     if let Some(scale) = data.about.scale {
         writeln!(out, "All positions and diameters are on the scale {scale}: {}.", meaning(scale))?;
     }
+    if !data.units.is_empty() {
+        let unit = |(variable, &unit): (usize, &f64)| {
+            format!("{} for {}", number(unit), variable_name(&data.about, variable))
+        };
+        let units: Vec<String> = data.units.iter().enumerate().map(unit).collect();
+        writeln!(out, "Diameters are in these units: {}.", terminal(&units.join(", ")))?;
+    }
     writeln!(out)?;
     if let Some(varied) = outcome.varied {
         write_range(&outcome.answers, varied, out)?;
     } else {
         write_clusters(data, answer, out)?;
+        if outcome.has_switches {
+            write_moves(&data.about, answer, out)?;
+        }
         if let Some(fewest) = &outcome.fewest {
             writeln!(out, "\n{}", count_verdict(fewest, answer.k()))?;
         }
@@ -59,6 +77,14 @@ pub fn write(outcome: &Outcome, advice: Option<String>, out: &mut impl Write) ->
         answer.stop().iter().try_for_each(|stop| writeln!(out, "It ended because {stop}."))?;
     }
     write_fit(data, &outcome.answers[outcome.answers.len() - 1], out)?;
+    if let Some(count) = answer.calibration.as_ref().map(|calibration| calibration.excesses().len())
+    {
+        let least = rounded_up(100.0 / (count + 1) as f64);
+        writeln!(
+            out,
+            "Calibrated on {count} series, for alarms at levels from {least}% up. Save it with -o result.json."
+        )?;
+    }
     if !data.about.skipped.is_empty() {
         writeln!(out, "Skipped {}.", terminal(&skipped_list(&data.about.skipped)))?;
     }
@@ -117,6 +143,46 @@ fn write_clusters(data: &Dataset, answer: &Answer, out: &mut impl Write) -> Resu
         writeln!(out, "\n{} left out: {}", counted(count, "outlier"), list(&names, count))?;
     }
     Ok(())
+}
+
+pub fn switches(count: usize) -> String {
+    format!("{count} switch{}", if count == 1 { "" } else { "es" })
+}
+
+/// Who moved and when, and the number of moves between each two clusters.
+fn write_moves(about: &About, answer: &Answer, out: &mut impl Write) -> Result<()> {
+    let mut moves = answer.moves().to_vec();
+    if moves.is_empty() {
+        return Ok(writeln!(out, "\nNo series switches.")?);
+    }
+    let movers = moves.chunk_by(|a, b| a.series() == b.series()).count();
+    writeln!(
+        out,
+        "\n{} by {movers} series. The sizes above are those at the start.",
+        switches(moves.len())
+    )?;
+    moves.sort_by(|a, b| a.time().total_cmp(&b.time()));
+    let mut rows = vec![["at", "from", "to", "series"].map(String::from)];
+    rows.extend(moves.iter().take(LISTED).map(|next| {
+        [
+            about.window.at(next.time()),
+            next.from().to_string(),
+            next.to().to_string(),
+            name(about, next.series()),
+        ]
+    }));
+    write_table(&rows, out)?;
+    if moves.len() > LISTED {
+        writeln!(out, "These are the first {LISTED}; --format csv lists all.")?;
+    }
+    moves.sort_by_key(|next| (next.from(), next.to()));
+    let mut rows = vec![["from", "to", "switches"].map(String::from)];
+    let pairs = moves.chunk_by(|a, b| (a.from(), a.to()) == (b.from(), b.to()));
+    rows.extend(pairs.map(|same| {
+        [same[0].from().index(), same[0].to().index(), same.len()].map(|n| n.to_string())
+    }));
+    writeln!(out)?;
+    write_table(&rows, out)
 }
 
 /// Where each band and its centre start and end.
@@ -178,7 +244,7 @@ fn write_range(answers: &[Answer], varied: Varied, out: &mut impl Write) -> Resu
         } else {
             String::new()
         };
-        let proof = match gap(answer) {
+        let proof = match gap(answer.value(), answer.lower_bound()) {
             _ if answer.is_optimal() => "proven optimal".into(),
             Some(gap) => format!("within {gap}"),
             None => "no bound".into(),
@@ -202,15 +268,20 @@ fn write_range(answers: &[Answer], varied: Varied, out: &mut impl Write) -> Resu
     Ok(())
 }
 
-/// How far above the optimum the value can be, rounded up.
-fn gap(answer: &Answer) -> Option<String> {
-    let percent = 100.0 * (answer.value() / answer.lower_bound() - 1.0);
-    let step = 10f64.powf(percent.log10().floor() - 2.0);
-    percent.is_finite().then(|| format!("{}%", digits((percent / step - 1e-6).ceil() * step, 3)))
+/// To three digits.
+pub fn rounded_up(value: f64) -> String {
+    let step = 10f64.powf(value.log10().floor() - 2.0);
+    digits((value / step - 1e-6).ceil() * step, 3)
+}
+
+/// How far above the optimum a value can be.
+pub fn gap(value: f64, bound: f64) -> Option<String> {
+    let percent = 100.0 * (value / bound - 1.0);
+    percent.is_finite().then(|| format!("{}%", rounded_up(percent)))
 }
 
 pub fn verdict(answer: &Answer) -> String {
-    match gap(answer) {
+    match gap(answer.value(), answer.lower_bound()) {
         _ if answer.is_optimal() => {
             format!("Proven optimal: no clustering with k = {} does better.", answer.k())
         }

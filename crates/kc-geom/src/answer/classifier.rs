@@ -29,6 +29,31 @@ impl Assignment {
     }
 }
 
+/// Where a series is farthest outside a band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Departure {
+    time: f64,
+    variable: usize,
+    distance: f64,
+}
+
+impl Departure {
+    /// The time, from 0 to 1.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The variable's index.
+    pub fn variable(&self) -> usize {
+        self.variable
+    }
+
+    /// How far the series is above the band; negative if it is below.
+    pub fn distance(&self) -> f64 {
+        self.distance
+    }
+}
+
 /// Compares series with the profiles of a clustering.
 ///
 /// The series need the window and the scale of those that were clustered. For a clustering of
@@ -124,6 +149,19 @@ impl<'a> Classifier<'a> {
             (0..self.bands.len()).map(move |cluster| self.excess(self.series.curve(row), cluster))
         };
         (0..self.series.series_count()).into_par_iter().flat_map_iter(row).collect()
+    }
+
+    /// Where a row is farthest outside a cluster's band, if it is outside anywhere.
+    pub fn departure(&self, row: usize, cluster: ClusterId) -> Option<Departure> {
+        let (curve, (band, _)) = (self.series.series(row)?, self.bands.get(cluster.index())?);
+        let (time, variable, distance) = band.farthest(curve)?;
+        Some(Departure { time, variable, distance })
+    }
+
+    /// The share of a row's own time in which a cluster is absent, so that it adds no excess there.
+    pub fn unjudged(&self, row: usize, cluster: ClusterId) -> f64 {
+        let both = self.series.series(row).zip(self.bands.get(cluster.index()));
+        both.map_or(1.0, |(curve, (band, _))| band.absence(curve))
     }
 
     fn excess(&self, curve: Curve, cluster: usize) -> f64 {

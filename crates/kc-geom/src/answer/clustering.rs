@@ -2,7 +2,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use crate::{Cluster, OUTSIDE};
+use crate::{Cluster, Move, OUTSIDE};
 
 /// What a clustering is judged by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,6 +100,8 @@ pub trait Measured: Clone {
 pub struct Clustering<C = Cluster> {
     pub(crate) labels: Vec<ClusterId>,
     pub(crate) clusters: Vec<C>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) moves: Vec<Move>,
 }
 
 impl<C: Measured> Clustering<C> {
@@ -108,7 +110,12 @@ impl<C: Measured> Clustering<C> {
         (0..self.labels.len()).filter(|&row| self.labels[row].is_outlier())
     }
 
-    /// Each row's cluster, in input order.
+    /// The changes of cluster, by row and then by time. There are none unless switches were allowed.
+    pub fn moves(&self) -> &[Move] {
+        &self.moves
+    }
+
+    /// Each row's cluster, in input order. For a row that moves, it is the first.
     pub fn labels(&self) -> &[ClusterId] {
         &self.labels
     }

@@ -8,6 +8,9 @@ use rayon::prelude::*;
 use crate::curves::{Knots, Outline, Segment, vertices};
 use crate::{Band, Vertex};
 
+/// The id of a member that cannot be the nearest.
+pub(super) const NO_ID: u32 = u32::MAX;
+
 /// How a centre runs between two knots.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Path {
@@ -77,13 +80,12 @@ impl Means {
     }
 }
 
-/// For each band, the means of its members and the id of the nearest. There are at most `rows`.
+/// For each band, the means of its members and the id of the nearest.
 ///
 /// `visit` gives the band and the id of one of `count` members, and its positions at the knots.
 pub(super) fn means<S: Default + AsRef<[f64]>>(
     bands: &[Cow<Band>],
     knots: &Knots,
-    rows: usize,
     count: usize,
     visit: impl Fn(usize, &mut S) -> Option<(usize, u32)> + Sync,
 ) -> Vec<(Means, u32)> {
@@ -92,7 +94,7 @@ pub(super) fn means<S: Default + AsRef<[f64]>>(
         || (0..count).into_par_iter().step_by(share).map(|start| start..count.min(start + share));
     let sum_part = |members| {
         let mut sums: Vec<Sums> =
-            bands.iter().map(|band| Sums::new(band, knots.width(), rows)).collect();
+            bands.iter().map(|band| Sums::new(band, knots.width(), count)).collect();
         let mut sample = S::default();
         for member in members {
             if let Some((band, _)) = visit(member, &mut sample) {
@@ -108,9 +110,9 @@ pub(super) fn means<S: Default + AsRef<[f64]>>(
 
     // Distances are not negative, so they order like their bits. Ids break ties.
     let nearest_in_part = |members| {
-        let (mut nearest, mut sample) = (vec![(u64::MAX, 0); bands.len()], S::default());
+        let (mut nearest, mut sample) = (vec![(u64::MAX, NO_ID); bands.len()], S::default());
         for member in members {
-            if let Some((band, id)) = visit(member, &mut sample) {
+            if let Some((band, id)) = visit(member, &mut sample).filter(|own| own.1 != NO_ID) {
                 nearest[band] =
                     nearest[band].min((distance(&means[band].at, sample.as_ref()).to_bits(), id));
             }

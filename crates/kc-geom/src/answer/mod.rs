@@ -1,15 +1,19 @@
 //! The types of an answer, for lines and curves alike.
 
+mod calibration;
 mod centres;
 mod classifier;
 mod clustering;
 mod means;
+mod moves;
 mod profile;
 mod solution;
 
+pub use calibration::Calibration;
 pub use centres::{Centres, distance};
-pub use classifier::{Assignment, Classifier};
+pub use classifier::{Assignment, Classifier, Departure};
 pub(crate) use clustering::sizes;
 pub use clustering::{ClusterId, Clustering, Measured, Objective};
+pub use moves::{Move, STEPS};
 pub use profile::Profile;
 pub use solution::{Certificate, Solution, Split, TOLERANCE};

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::means::{Means, Path, means};
+use super::means::{Means, NO_ID, Path, means};
 
 use crate::curves::{Knots, Outline, polylines};
 use crate::{
-    Band, ClusterId, Clustering, CurveClustering, CurveInstance, Error, Instance, Point, Vertex,
+    Band, ClusterId, Clustering, CurveClustering, CurveInstance, Error, Instance, Move, Point,
+    Vertex,
 };
 
 /// An outline with more pieces than this, and than `PIECES_EACH` for each knot, is coarsened.
@@ -137,11 +138,52 @@ impl Profile {
         let (rows, clusters) =
             (Rows::new(clustering.labels(), instance.indices())?, clustering.clusters());
         let bands = (clusters.len(), |cluster: usize| clusters[cluster].passing_band());
-        let members = (rows.ids.len(), |row: usize| (rows.labels[row], rows.ids[row]));
-        let sample = |row: usize, sample: &mut Vec<f64>| {
-            instance.knots.set_sample(instance.measurements().curve(row), sample)
+        let stays: Vec<_> = Move::stays(clustering.moves()).collect();
+        let (count, knots) =
+            (rows.ids.len(), instance.knots.with_moves(instance, clustering.moves()));
+        let is_whole = |row: usize| stays.binary_search_by_key(&row, |stay| stay.0).is_err();
+        let member = |member: usize| match member.checked_sub(count) {
+            Some(stay) => (stays[stay].1, NO_ID),
+            None if is_whole(member) => (rows.labels[member], rows.ids[member]),
+            None => (ClusterId::OUTLIER, NO_ID),
         };
-        Ok(describe(bands, rows, (&instance.knots, path), members, sample))
+        let sample = |member: usize, sample: &mut Vec<f64>| {
+            let stay = member.checked_sub(count).map(|stay| stays[stay]);
+            let curve = instance.measurements().curve(stay.map_or(member, |stay| stay.0));
+            knots.set_sample(curve, sample);
+            if let Some([from, until]) = stay.map(|stay| stay.2.map(|share| curve.moment(share))) {
+                let outside = sample.iter_mut().zip(knots.times.iter().cycle());
+                outside
+                    .filter(|(_, time)| !(from..=until).contains(*time))
+                    .for_each(|(x, _)| *x = f64::NAN);
+            }
+        };
+        Ok(describe(bands, rows, (&knots, path), (count + stays.len(), member), sample))
+    }
+
+    /// The same profile with each variable divided by its unit, as by [`Measurements::in_units`].
+    ///
+    /// [`Measurements::in_units`]: crate::Measurements::in_units
+    #[must_use]
+    pub fn in_units(&self, units: &[f64]) -> Self {
+        let divide = |vertex: &Vertex| {
+            let pairs =
+                vertex.positions().iter().zip(units.iter().chain([&1.0].into_iter().cycle()));
+            Vertex::new(vertex.time(), pairs.map(|(position, unit)| position.map(|x| x / unit)))
+        };
+        let [lower, upper, centre] =
+            [&self.lower, &self.upper, &self.centre].map(|list| list.iter().map(divide).collect());
+        Self { lower, upper, centre, ..*self }
+    }
+
+    #[doc(hidden)]
+    pub fn with_representative(self, representative: Option<usize>) -> Self {
+        Self { representative, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn into_polylines(self) -> [Vec<Vertex>; 3] {
+        [self.lower, self.upper, self.centre]
     }
 
     /// The band's lower outline. One of over a thousand pieces may be moved outwards to save some.
@@ -164,7 +206,7 @@ impl Profile {
     }
 
     /// The row of the member with the least root mean square distance from the centre, at the
-    /// centre's times. A profile from [`Profile::new`] has none.
+    /// centre's times, among those that never move. A profile from [`Profile::new`] has none.
     pub fn representative(&self) -> Option<usize> {
         self.representative
     }
@@ -253,7 +295,7 @@ fn describe<'a, S: Default + AsRef<[f64]>>(
             sample(index, positions);
             Some((own, id))
         };
-        let means = means(&bands, knots, rows.ids.len(), count, visit);
+        let means = means(&bands, knots, count, visit);
         let profile = |(band, (means, id)): (Cow<Band>, (Means, u32))| {
             let (centre, band) = (means.polyline(&band, knots, path), band.coarsened(most));
             (Profile { lower: band.lower(), upper: band.upper(), centre, representative: None }, id)

@@ -1,4 +1,4 @@
-use crate::{Cluster, ClusterId, Clustering, Measured, Objective, Point, Stop};
+use crate::{Cluster, ClusterId, Clustering, Measured, Move, Objective, Point, Stop};
 
 /// A solution is optimal when its value is within this relative distance of its lower bound.
 ///
@@ -22,6 +22,8 @@ pub struct Solution<C = Cluster> {
     certificate: Option<Certificate>,
     #[cfg_attr(feature = "serde", serde(default))]
     stop: Option<Stop>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    switches: usize,
 }
 
 /// How to confirm a lower bound without solving its whole witness again.
@@ -92,6 +94,17 @@ impl<C: Measured> Solution<C> {
         self.outliers
     }
 
+    /// The number of switches that was allowed, likewise. In a [`Certificate`], each counts as one
+    /// more outlier, since the series that move could be left out.
+    pub fn allowed_switches(&self) -> usize {
+        self.switches
+    }
+
+    /// The changes of cluster, by row and then by time.
+    pub fn moves(&self) -> &[Move] {
+        self.clustering.moves()
+    }
+
     /// Why the search ended, if the solution is not proven optimal.
     pub fn stop(&self) -> Option<Stop> {
         (!self.is_optimal()).then(|| self.stop.unwrap_or(Stop::Method))
@@ -119,6 +132,7 @@ impl<C: Measured> Solution<C> {
             outliers,
             certificate,
             stop,
+            switches: 0,
         }
     }
 
@@ -140,6 +154,11 @@ impl<C: Measured> Solution<C> {
         Solution::new(self.objective, self.k, self.outliers, clustering)
             .with_bound(self.lower_bound, self.witness, self.certificate)
             .with_stop(self.stop)
+            .with_switches(self.switches)
+    }
+
+    pub fn with_switches(self, switches: usize) -> Self {
+        Self { switches, ..self }
     }
 
     pub fn with_splits(self, splits: Option<Vec<Split>>) -> Self {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::outline::Outline;
+use super::outline::{Outline, Piece};
 use super::{Curve, Vertex, polylines, vertices};
 use crate::Id;
 
@@ -34,7 +34,7 @@ pub struct Band {
     /// Copies share them, as a search keeps the same band in many places.
     pub(super) sides: Arc<[[Outline; 2]]>,
     pub(super) length: f64,
-    diameter: f64,
+    pub(super) diameter: f64,
 }
 
 impl Band {
@@ -47,6 +47,24 @@ impl Band {
     #[inline]
     pub fn diameter(&self) -> f64 {
         self.diameter
+    }
+
+    /// The mean width of each variable.
+    pub fn widths(&self) -> Vec<f64> {
+        let width = |[lower, upper]: &[Outline; 2]| {
+            let floor = lower
+                .pieces
+                .iter()
+                .map(|piece| (piece.segment.mirrored(), [piece.from, piece.until]));
+            let mut area = 0.0;
+            upper.overlay(floor, |segment, times, piece| {
+                let leads = piece.map_or([0.0; 2], |piece| piece.segment.leads(segment, times));
+                area += (times[1] - times[0]) * self.pace() * leads[0].midpoint(leads[1]).max(0.0);
+                true
+            });
+            area
+        };
+        self.sides.iter().map(width).collect()
     }
 
     /// Whether this is the band of no curves.
@@ -159,6 +177,49 @@ impl Band {
     #[doc(hidden)]
     pub fn piece_count(&self) -> usize {
         self.sides.iter().flatten().map(|side| side.pieces.len()).sum()
+    }
+
+    /// The time from 0 to 1, the variable and the signed distance where a curve is farthest outside.
+    pub(crate) fn farthest(&self, curve: Curve) -> Option<(f64, usize, f64)> {
+        let mut most = (0.0, 0, 0.0f64);
+        for (variable, (sides, track)) in self.sides.iter().zip(curve.tracks()).enumerate() {
+            for (side, sign) in sides.iter().zip(SIGNS) {
+                side.overlay(track.segments(sign), |segment, times, piece| {
+                    let leads =
+                        piece.map_or([0.0; 2], |piece| segment.leads(&piece.segment, times));
+                    for (time, lead) in times.into_iter().zip(leads) {
+                        // Of two times that tie but for rounding, a measured one is the plainer.
+                        let is_measured = time == segment.from || time == segment.until;
+                        if lead > most.2.abs() * if is_measured { 1.0 } else { 1.0 + 1e-9 } {
+                            most = (time / self.length, variable, sign * lead);
+                        }
+                    }
+                    true
+                });
+            }
+        }
+        (most.2 != 0.0).then_some(most)
+    }
+
+    /// The share of a curve's time in which the band is absent.
+    pub(crate) fn absence(&self, curve: Curve) -> f64 {
+        let (mut absent, mut all) = (0.0, 0.0);
+        for ([_, upper], track) in self.sides.iter().zip(curve.tracks()) {
+            // A band without gaps needs no closer look.
+            let is_whole = |pieces: &[Piece]| {
+                pieces.first().is_some_and(|first| first.from == 0.0)
+                    && pieces[pieces.len() - 1].until == self.length
+                    && pieces.windows(2).all(|pair| pair[0].until == pair[1].from)
+            };
+            all += track.times[track.times.len() - 1] - track.times[0];
+            if !is_whole(&upper.pieces) {
+                upper.overlay(track.segments(1.0), |_, [from, until], piece| {
+                    absent += if piece.is_none() { until - from } else { 0.0 };
+                    true
+                });
+            }
+        }
+        absent / all
     }
 
     /// The greatest distance of an outline from 0.

@@ -56,7 +56,11 @@ impl PartialEq for CurveCluster {
 }
 
 impl CurveCluster {
-    /// The number of rows in the cluster, counting repeats.
+    pub(super) fn of((band, size): (Band, usize)) -> Self {
+        Self { size, diameter: band.diameter(), band: band.into(), members: None }
+    }
+
+    /// The number of rows that start in the cluster, counting repeats.
     pub fn size(&self) -> usize {
         self.size
     }
@@ -72,7 +76,8 @@ impl CurveCluster {
     }
 
     /// The band, which is not kept if it has to be built.
-    pub(crate) fn passing_band(&self) -> Cow<'_, Band> {
+    #[doc(hidden)]
+    pub fn passing_band(&self) -> Cow<'_, Band> {
         let built = || Cow::Owned(self.members.as_ref().map(Members::band).unwrap_or_default());
         self.band.get().map_or_else(built, Cow::Borrowed)
     }
@@ -161,18 +166,12 @@ impl CurveInstance {
             };
             members.into_iter().zip(sizes).map(cluster).collect()
         } else {
-            let cluster = |(band, size): (Band, usize)| CurveCluster {
-                size,
-                diameter: band.diameter(),
-                band: band.into(),
-                members: None,
-            };
             self.bands(order.len(), |row| labels[row].0)
                 .into_iter()
                 .zip(sizes)
-                .map(cluster)
+                .map(CurveCluster::of)
                 .collect()
         };
-        Clustering { labels, clusters }
+        Clustering { labels, clusters, moves: Vec::new() }
     }
 }

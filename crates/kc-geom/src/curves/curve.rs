@@ -4,6 +4,8 @@ use super::Band;
 use super::segment::Segment;
 use crate::{Measurements, Point};
 
+const SAME_TIME: f64 = 4.0 * f64::EPSILON;
+
 /// One series of a [`Measurements`], read as the polyline through its points.
 ///
 /// It is absent before its first point and after its last.
@@ -21,6 +23,21 @@ pub(crate) struct Track<'a> {
 }
 
 impl Track<'_> {
+    /// The same pieces as [`Track::segments`], as far as they are between two times.
+    pub fn stretches(
+        self,
+        sign: f64,
+        [from, until]: [f64; 2],
+    ) -> impl Iterator<Item = (Segment, [f64; 2])> {
+        let first = self.times.partition_point(|&time| time <= from).saturating_sub(1);
+        let rest = Self { times: &self.times[first..], values: &self.values[first..] };
+        let cut = move |own: Segment| (own, [own.from.max(from), own.until.min(until)]);
+        rest.segments(sign)
+            .take_while(move |own| own.from < until)
+            .map(cut)
+            .filter(|(_, times)| times[0] < times[1])
+    }
+
     /// The pieces between the points, with their positions multiplied by `sign`.
     #[inline]
     pub fn segments(self, sign: f64) -> impl Iterator<Item = Segment> {
@@ -63,6 +80,34 @@ impl<'a> Curve<'a> {
     /// The area between two curves while both are present: the diameter of the pair.
     pub fn distance(self, other: Curve) -> f64 {
         Band::new([self]).growth(other)
+    }
+
+    /// The time since the window's start at a share of the window. Measured times come out exactly.
+    #[doc(hidden)]
+    pub fn moment(self, share: f64) -> f64 {
+        let measured = self.tracks().find_map(|track| {
+            let place = track.times.partition_point(|time| time / self.length() < share);
+            track.times.get(place).copied().filter(|time| time / self.length() == share)
+        });
+        measured.unwrap_or(share * self.length())
+    }
+
+    /// The times from 0 to 1 at which it may change cluster: its inner measured times, or else those
+    /// ends of `steps` equal parts of the window before and after which it is present.
+    pub fn switching_times(self, steps: Option<usize>) -> Vec<f64> {
+        let all = self.tracks().flat_map(|track| track.times).map(|time| time / self.length());
+        let mut times: Vec<f64> = all.collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        let [first, ref inner @ .., last] = times[..] else { return Vec::new() };
+        let Some(steps) = steps else { return inner.to_vec() };
+        // An end that is a measured time but for rounding is that time.
+        let snap = |end: f64| {
+            let next = times.get(times.partition_point(|&time| time < end - SAME_TIME));
+            next.copied().filter(|&time| time <= end + SAME_TIME).unwrap_or(end)
+        };
+        let ends = (1..steps).map(|step| snap(step as f64 / steps as f64));
+        ends.filter(|&end| first < end && end < last).collect()
     }
 
     /// Orders curves by their positions, first to last, and then by their times.

@@ -72,6 +72,15 @@ impl CurveInstance {
         })
     }
 
+    /// The trajectories as curves of two points.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Measurements::from_lines`].
+    pub fn from_lines(lines: &Instance) -> Result<Self, Error> {
+        Self::from_measurements(Measurements::from_lines(lines.rows())?)
+    }
+
     /// The number of rows, counting repeats. It is never 0.
     pub fn row_count(&self) -> usize {
         self.indices.len()

@@ -1,7 +1,7 @@
 //! A common list of times at which curves become vectors of one length.
 
-use super::{Curve, Track};
-use crate::Measurements;
+use super::{Curve, CurveInstance, Track};
+use crate::{Measurements, Move};
 
 /// Up to this many distinct times, or twice those of the longest series, are all knots.
 const MOST_SHARED: usize = 256;
@@ -28,6 +28,16 @@ impl Knots {
         let steps = SPACED.max(longest) - 1;
         let time = |step: usize| length * (step as f64 / steps as f64);
         Self { times: (0..=steps).map(time).collect(), is_grid: false, variables }
+    }
+
+    /// On a grid, the same with the times of some moves as well.
+    pub(crate) fn with_moves(&self, instance: &CurveInstance, moves: &[Move]) -> Self {
+        let mut own = self.clone();
+        let moment = |next: &Move| Some(instance.row(next.series())?.moment(next.time()));
+        own.times.extend(moves.iter().filter(|_| self.is_grid).filter_map(moment));
+        own.times.sort_by(f64::total_cmp);
+        own.times.dedup();
+        own
     }
 
     /// The length of a sample.

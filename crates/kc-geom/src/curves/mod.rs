@@ -10,6 +10,7 @@ mod knots;
 mod outline;
 mod segment;
 mod sieve;
+mod stays;
 mod vertex;
 
 pub use band::Band;

@@ -1,6 +1,6 @@
 //! The upper outline of some curves. A lower outline is that of the mirror images.
 
-use super::segment::{Segment, mean_excess};
+use super::segment::{Segment, Stretch, mean_excess};
 use crate::Id;
 
 /// A stretch of time in which one member's segment is on top.
@@ -36,20 +36,20 @@ impl Outline {
     #[inline]
     pub fn overlay(
         &self,
-        segments: impl Iterator<Item = Segment>,
+        segments: impl Iterator<Item = impl Stretch>,
         mut visit: impl FnMut(&Segment, [f64; 2], Option<&Piece>) -> bool,
     ) -> bool {
         let mut segments = segments.peekable();
-        let mut rest = &self.pieces[segments.peek().map_or(0, |first| self.place(first.from))..];
-        for segment in segments {
-            let mut at = segment.from;
-            while at < segment.until {
+        let mut rest =
+            &self.pieces[segments.peek().map_or(0, |first| self.place(first.parts().1[0]))..];
+        for (segment, [mut at, last]) in segments.map(|own| own.parts()) {
+            while at < last {
                 let (piece, end) = match rest {
                     [piece, ..] if piece.from <= at => (Some(piece), piece.until),
                     [piece, ..] => (None, piece.from),
-                    [] => (None, segment.until),
+                    [] => (None, last),
                 };
-                let until = if end < segment.until { end } else { segment.until };
+                let until = if end < last { end } else { last };
                 if !visit(&segment, [at, until], piece) {
                     return false;
                 }
@@ -73,7 +73,7 @@ impl Outline {
 
     /// The area by which the segments are above the outline. Time is multiplied by `pace`.
     #[inline]
-    pub fn excess(&self, segments: impl Iterator<Item = Segment>, pace: f64) -> f64 {
+    pub fn excess(&self, segments: impl Iterator<Item = impl Stretch>, pace: f64) -> f64 {
         let mut area = 0.0;
         self.overlay(segments, |segment, times, piece| {
             if let Some(piece) = piece {
@@ -88,7 +88,12 @@ impl Outline {
     /// Whether the outline is present along the segments, and no stretch is above it by an area of
     /// more than `sliver`.
     #[inline]
-    pub fn covers(&self, segments: impl Iterator<Item = Segment>, pace: f64, sliver: f64) -> bool {
+    pub fn covers(
+        &self,
+        segments: impl Iterator<Item = impl Stretch>,
+        pace: f64,
+        sliver: f64,
+    ) -> bool {
         self.overlay(segments, |segment, times, piece| {
             piece.is_some_and(|piece| {
                 let leads = segment.leads(&piece.segment, times);
@@ -104,14 +109,14 @@ impl Outline {
     pub fn set_union(
         &mut self,
         old: &Self,
-        segments: impl Iterator<Item = Segment>,
+        segments: impl Iterator<Item = impl Stretch>,
         id: Id,
         pace: f64,
     ) -> f64 {
         self.pieces.clear();
         self.pieces.reserve(old.pieces.len() + 4);
         let mut segments = segments.peekable();
-        let mut reached = segments.peek().map_or(f64::INFINITY, |first| first.from);
+        let mut reached = segments.peek().map_or(f64::INFINITY, |first| first.parts().1[0]);
         for piece in old.pieces.iter().take_while(|piece| piece.from < reached) {
             self.pieces.push(Piece { until: piece.until.min(reached), ..*piece });
         }
@@ -208,7 +213,7 @@ impl Outline {
         let ended = self.pieces[..next].last().filter(|piece| piece.until == time);
         let is_crossing = ended
             .zip(after)
-            .is_some_and(|(ended, after)| ended.segment.until > time && after.segment.from < time);
+            .is_some_and(|(ended, after)| ended.segment.crosses(&after.segment, time));
         // Two segments that cross differ there by rounding alone, which is no jump.
         let before = if is_crossing { after } else { ended.or(after.filter(|p| p.from < time)) };
         [before, after].map(|piece| piece.map(|piece| piece.segment.at(time)))

@@ -13,7 +13,34 @@ pub(crate) struct Segment {
     pub end: f64,
 }
 
+/// A segment, and the times between which it counts.
+pub(crate) trait Stretch {
+    fn parts(&self) -> (Segment, [f64; 2]);
+}
+
+impl Stretch for Segment {
+    #[inline]
+    fn parts(&self) -> (Segment, [f64; 2]) {
+        (*self, [self.from, self.until])
+    }
+}
+
+impl Stretch for (Segment, [f64; 2]) {
+    #[inline]
+    fn parts(&self) -> (Segment, [f64; 2]) {
+        *self
+    }
+}
+
 impl Segment {
+    /// Whether this goes on past `time`, and meets one there that started before it.
+    pub fn crosses(&self, later: &Self, time: f64) -> bool {
+        let drift = |own: &Self| (own.end - own.start).abs() * (own.until / (own.until - own.from));
+        self.until > time
+            && later.from < time
+            && self.leads(later, [time; 2])[0].abs() <= 1e-12 * (drift(self) + drift(later))
+    }
+
     #[inline]
     fn share(&self, time: f64) -> f64 {
         (time - self.from) / (self.until - self.from)

@@ -119,7 +119,7 @@ impl Clustering {
             outline: span.vertices().iter().map(|site| site.line).collect(),
         };
         let clusters = spans.par_iter().zip(sizes(&labels, spans.len())).map(cluster).collect();
-        Self { labels, clusters }
+        Self { labels, clusters, moves: Vec::new() }
     }
 }
 

@@ -69,6 +69,29 @@ impl fmt::Display for Scale {
 }
 
 impl Measurements {
+    /// The same series with each variable divided by its unit, so that their widths can be added.
+    ///
+    /// [`Band::widths`](crate::Band::widths) of all the series are units that weigh the variables
+    /// equally.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one positive, finite unit for each variable, or a value becomes too large.
+    pub fn in_units(mut self, units: &[f64]) -> Result<Self, Error> {
+        if units.len() != self.variables
+            || !units.iter().all(|&unit| unit > 0.0 && unit.is_finite())
+        {
+            return Err(Error::InvalidUnits(self.variables));
+        }
+        let divide = |(track, (_, values)): (usize, (&[f64], &mut [f64]))| {
+            values.iter_mut().for_each(|value| *value = *value / units[track % units.len()] + 0.0);
+            let value = *values.iter().find(|value| !value.is_finite())?;
+            Some(Error::InvalidMeasurement { row: track / units.len(), value })
+        };
+        let fault = self.tracks_mut().into_par_iter().enumerate().find_map_first(divide);
+        fault.map_or(Ok(self), Err)
+    }
+
     /// The same series on another scale.
     ///
     /// # Errors

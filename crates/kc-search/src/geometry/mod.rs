@@ -133,6 +133,26 @@ pub trait Geometry: Sync + Sized {
         usize::MAX
     }
 
+    /// The number of equal parts of the window at whose ends alone a site may change cluster.
+    fn steps(&self) -> Option<usize> {
+        None
+    }
+
+    /// The times from 0 to 1 at which a site may change cluster, after a 0 and before a 1.
+    fn cuts(&self, _: Self::Site) -> Vec<f64> {
+        vec![0.0, 1.0]
+    }
+
+    /// The growth for each part of a site between two consecutive `cuts`.
+    fn growths(hull: &Self::Hull, site: Self::Site, _cuts: &[f64]) -> Vec<f64> {
+        vec![Self::growth(hull, site)]
+    }
+
+    /// Adds the part of a site between two of its cuts.
+    fn add_stay(hull: &mut Self::Hull, site: Self::Site, _during: [f64; 2]) {
+        Self::insert(hull, site);
+    }
+
     fn hull(sites: impl IntoIterator<Item = Self::Site>) -> Self::Hull {
         let mut hull = Self::Hull::default();
         Self::extend(&mut hull, sites);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::tidy;
 use crate::{Best, Evidence, Geometry, Hull, Id, MARGIN, Meter, Problem, Stop};
-use kc_geom::{Certificate, CurveInstance, CurveSolution, Error, Instance, Solution};
+use kc_geom::{Certificate, Clustering, CurveInstance, CurveSolution, Error, Instance, Solution};
 
 impl<G: Geometry> Problem<G> {
     /// The solution of a search, with as many clusters as k and the instance allow.
@@ -29,7 +29,16 @@ impl<G: Geometry> Problem<G> {
         bound: f64,
         evidence: &Evidence,
     ) -> Result<Solution<G::Cluster>, Error> {
-        let clustering = self.geometry.clustering(labels);
+        self.bounded(k, self.geometry.clustering(labels), bound, evidence)
+    }
+
+    pub(super) fn bounded(
+        &self,
+        k: usize,
+        clustering: Clustering<G::Cluster>,
+        bound: f64,
+        evidence: &Evidence,
+    ) -> Result<Solution<G::Cluster>, Error> {
         let value = clustering.value(self.objective);
         // Hiding this would turn a fault in a pruning rule into a false proof.
         if bound > value * (1.0 + MARGIN / 2.0) {
@@ -58,7 +67,7 @@ impl<G: Geometry> Problem<G> {
     pub fn rows_of(&self, evidence: &Evidence) -> (Vec<usize>, Option<Certificate>) {
         let indices = self.geometry.indices();
         // With one row more than may be left out, further equal ones add nothing.
-        let mut rows = rows(indices, &evidence.ids(), self.outliers + 1);
+        let mut rows = rows(indices, &evidence.ids(), self.excused() + 1);
         let id = |row: usize| Id::new(indices[row] as usize);
         let certificate = match evidence {
             Evidence::Subset(_) => None,

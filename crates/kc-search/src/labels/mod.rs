@@ -1,6 +1,7 @@
 //! From the hulls and the evidence of a search to labels, and to a solution.
 
 mod finish;
+mod moves;
 mod regroup;
 mod tidy;
 

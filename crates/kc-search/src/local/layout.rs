@@ -62,6 +62,7 @@ impl<'a, G: Geometry> Layout<'a, G> {
         Plan {
             hulls: self.pools.iter().map(|pool| pool.shape().hull().clone()).collect(),
             left_out: self.left_out.iter().map(|member| member.probe.id()).collect(),
+            routes: Vec::new(),
         }
     }
 

@@ -33,6 +33,10 @@ impl<'a, G: Geometry, C> Team<'a, G, C> {
 
 impl<G: Geometry, C: Contender<G>> Contender<G> for Team<'_, G, C> {
     fn run(&mut self, best: &mut Best<G::Hull>, turn: u64, meter: &mut Meter) -> Result<(), Stop> {
+        if self.problem.switches > 0 {
+            let annealer = self.annealer.get_or_insert_with(|| Annealer::new(self.problem, best));
+            return annealer.run(best, turn, meter);
+        }
         // Few members shape a span, so without outliers there is nothing to soften.
         let is_useful =
             (!G::HAS_SMOOTH_OUTLINES || self.problem.outliers > 0) && best.k <= MOST_CLUSTERS;

@@ -54,7 +54,10 @@ pub fn raise_by_distance<G: Geometry>(
     best: &mut Best<G::Hull>,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
-    let (k, credits) = (best.k, problem.outliers + 1);
+    let (k, credits) = (best.k, problem.excused() + 1);
+    if k + credits > problem.geometry.count() {
+        return Ok(());
+    }
     let count = credits.div_ceil(SHARE.max(2 * k));
     let share = credits.div_ceil(count);
     let cards = CARDS_EACH * (k + share);

@@ -125,7 +125,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
         goal: Option<f64>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let (geometry, credits) = (&problem.geometry, problem.outliers + 1);
+        let (geometry, credits) = (&problem.geometry, problem.excused() + 1);
         let affordable = (meter.left() / 8) as usize / (50 + geometry.probing_cost());
         let wanted = (CARDS_EACH * credits * best.k).min(affordable).clamp(CARDS.0, CARDS.1);
         let ids = deck(problem, &best.plan, wanted, meter)?;
@@ -194,8 +194,10 @@ impl<'a, G: Geometry> Dealer<'a, G> {
 
     /// Whether a first round could end within this much work.
     pub fn is_worthwhile(problem: &Problem<G>, k: usize, work: u64) -> bool {
-        let least = (problem.outliers + 1).saturating_mul(k + 1);
-        problem.outliers > 0 && problem.outliers < CARDS.1 / 2 && least as u64 <= work / 20_000
+        let least = (problem.excused() + 1).saturating_mul(k + 1);
+        (1..CARDS.1 / 2).contains(&problem.excused())
+            && problem.excused() + k < problem.geometry.count()
+            && least as u64 <= work / 20_000
     }
 
     pub fn proven(&self) -> f64 {
@@ -255,7 +257,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
             {
                 break (hand, self.hands[hand].credit);
             }
-            if self.hands.iter().map(|hand| hand.credit).sum::<usize>() > self.problem.outliers {
+            if self.hands.iter().map(|hand| hand.credit).sum::<usize>() > self.problem.excused() {
                 self.close(best, meter);
                 continue;
             }

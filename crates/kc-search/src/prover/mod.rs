@@ -6,10 +6,11 @@ mod hands;
 
 use rayon::prelude::*;
 
+use crate::OnMisfit;
+use crate::search::place_sparing;
 use crate::{
     Best, Evidence, Geometry, Growing, Id, Identified, Meter, Plan, Problem, ROUNDING, Stop, grow,
 };
-use crate::{OnMisfit, place};
 pub use apart::{far_apart, raise_by_distance};
 pub use decide::{Decider, Tally};
 pub use hands::Dealer;
@@ -77,7 +78,8 @@ impl<'a, G: Geometry> Prover<'a, G> {
             patience: PATIENCE,
         };
         prover.limit = prover.next_limit(best);
-        let mut decider = Decider::new(problem, best.k, problem.outliers, prover.limit);
+        let mut decider =
+            Decider::new(problem, best.k, problem.excused(), prover.limit).with_switches();
         let known = match &*best.evidence {
             Evidence::Subset(ids) if !ids.is_empty() => &ids[..],
             Evidence::Hands(hands) if hands.len() == 1 => &hands[0].0,
@@ -196,7 +198,22 @@ impl<G: Geometry> Growing for Part<'_, G> {
     fn place(&mut self, plan: &mut Self::Plan, meter: &mut Meter) -> Result<Vec<G::Site>, Stop> {
         meter.spend(std::mem::take(&mut self.owed))?;
         let limit = self.decider.limit();
-        let misfits = place(self.problem, &mut self.scout, plan, limit, OnMisfit::Return, meter)?;
+        let (problem, is_routing) = (self.problem, self.decider.is_routing());
+        let outliers = if is_routing { problem.outliers } else { problem.excused() };
+        let misfits = place_sparing(
+            problem,
+            outliers,
+            &mut self.scout,
+            plan,
+            limit,
+            OnMisfit::Return,
+            meter,
+        )?;
+        // Routes are dear to find, and matter only once leaving the movers out would meet the limit.
+        if misfits.is_empty() && problem.rows_out(plan) > problem.outliers {
+            self.decider.start_routing();
+            return Ok(plan.left_out.iter().map(|&id| problem.geometry.site(id)).collect());
+        }
         // The subset's own members can seem not to fit only if the slack is all rounding error.
         let is_stuck =
             !misfits.is_empty() && misfits.iter().all(|site| self.decider.has(site.id()));

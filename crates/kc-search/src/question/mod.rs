@@ -1,16 +1,19 @@
 //! From a call of a solver to a [`Problem`]: the checks that do not depend on the objective.
 
+mod calibrate;
 mod problem;
 mod settings;
 mod sweep;
+mod switches;
 
 use std::ops::RangeInclusive;
 
 use kc_geom::{CurveInstance, CurveSolution, Error, Instance, Objective, Solution};
 
 use crate::{Curves, Geometry, Holes, Lines, Meter, Plan, as_curves};
+pub use calibrate::calibrate;
 pub use problem::Problem;
-pub use settings::Settings;
+pub use settings::{Configured, Settings};
 pub use sweep::{Step, solve_each};
 
 /// The counted work that `auto` may spend on one step for curves.
@@ -27,10 +30,9 @@ pub enum Approach {
 }
 
 /// The options of one objective. It supplies the methods, and this trait the way to them.
-pub trait Solver {
+pub trait Solver: Configured {
     const OBJECTIVE: Objective;
 
-    fn settings(&self) -> &Settings;
     fn approach(&self) -> Approach;
     /// Solves lines without outliers, for which each objective has methods of its own.
     fn lines(
@@ -56,12 +58,21 @@ pub trait Solver {
 
     /// The steps for a range of k.
     fn counts(&self, ks: RangeInclusive<usize>) -> Result<Vec<Step>, Error> {
-        Step { k: 1, outliers: self.settings().outliers }.sweep(ks, |step| &mut step.k)
+        self.step(1).sweep(ks, |step| &mut step.k)
     }
 
     /// The steps for a range of outliers.
     fn allowances(&self, k: usize, outliers: RangeInclusive<usize>) -> Result<Vec<Step>, Error> {
-        Step { k, outliers: 0 }.sweep(outliers, |step| &mut step.outliers)
+        self.step(k).sweep(outliers, |step| &mut step.outliers)
+    }
+
+    /// The steps for a range of switches.
+    fn liberties(&self, k: usize, switches: RangeInclusive<usize>) -> Result<Vec<Step>, Error> {
+        self.step(k).sweep(switches, |step| &mut step.switches)
+    }
+
+    fn step(&self, k: usize) -> Step {
+        Step { k, outliers: self.settings().outliers, switches: self.settings().switches }
     }
 
     fn problem<G: Geometry>(&self, geometry: G) -> Result<Problem<G>, Error> {
@@ -83,6 +94,11 @@ pub trait Solver {
 
     fn solve_lines(&self, instance: &Instance, steps: &[Step]) -> Result<Vec<Solution>, Error> {
         self.check()?;
+        if steps[0].switches > 0 {
+            return Err(Error::NoSwitches(
+                "a cluster that lines join and leave has no span; use solve_switch_range".into(),
+            ));
+        }
         let (last, meter) = (steps[steps.len() - 1], self.meter(self.budget_for_lines(steps[0])));
         let mut problem = Problem::new(Lines::new(instance), Self::OBJECTIVE, last.outliers)?;
         if last.outliers == 0 {
@@ -104,6 +120,9 @@ pub trait Solver {
         instance: &CurveInstance,
         steps: &[Step],
     ) -> Result<Vec<CurveSolution>, Error> {
+        if steps[steps.len() - 1].switches > 0 {
+            return switches::solve(self, instance, steps);
+        }
         self.require_search(Error::NeedsLines)?;
         if let Some(lines) = instance.as_lines() {
             let solutions = self.solve_lines(&lines, steps)?;

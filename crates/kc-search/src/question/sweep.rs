@@ -14,6 +14,7 @@ const MOST: usize = 100_000;
 pub struct Step {
     pub k: usize,
     pub outliers: usize,
+    pub switches: usize,
 }
 
 impl Step {
@@ -52,7 +53,11 @@ pub fn solve_each<C: Measured>(
             let same =
                 Solution::new(last.objective(), step.k, step.outliers, last.clustering().clone());
             let splits = last.splits().map(<[_]>::to_vec);
-            solutions.push(same.with_splits(splits).with_stop(meter.clone().state().err()));
+            solutions.push(
+                same.with_switches(step.switches)
+                    .with_splits(splits)
+                    .with_stop(meter.clone().state().err()),
+            );
             continue;
         }
         let mut solution = solve(step, &mut meter.share(steps.len() - index))?;
@@ -65,7 +70,7 @@ pub fn solve_each<C: Measured>(
         }
         solutions.push(solution);
     }
-    // A bound for more clusters or outliers holds for fewer.
+    // A bound for more clusters, outliers or switches holds for fewer.
     let mut raised: Vec<Solution<C>> = Vec::new();
     for solution in solutions.into_iter().rev() {
         raised.push(match raised.last() {

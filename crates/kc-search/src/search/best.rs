@@ -15,6 +15,38 @@ pub const ROUNDING: f64 = 1e-13;
 pub struct Plan<H> {
     pub hulls: Vec<H>,
     pub left_out: Vec<Id>,
+    /// Those who change cluster. The hulls contain their stays.
+    pub routes: Vec<Route>,
+}
+
+/// The way of one site through the clusters.
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub id: Id,
+    /// How many of its rows take it. The others are left out.
+    pub rows: usize,
+    /// The cluster of each stay, and the time from 0 to 1 at which it ends.
+    pub stays: Vec<(u32, f64)>,
+}
+
+impl Route {
+    /// The times between which a stay lasts.
+    pub fn during(&self, stay: usize) -> [f64; 2] {
+        [stay.checked_sub(1).map_or(0.0, |before| self.stays[before].1), self.stays[stay].1]
+    }
+
+    /// Makes one stay of any two that follow each other in one cluster.
+    pub fn join_stays(&mut self) {
+        let runs = self.stays.chunk_by(|a, b| a.0 == b.0);
+        self.stays = runs.map(|run| run[run.len() - 1]).collect();
+    }
+
+    pub fn add_to<G: Geometry>(&self, geometry: &G, hulls: &mut Vec<G::Hull>) {
+        for (stay, &(cluster, _)) in self.stays.iter().enumerate() {
+            hulls.resize_with(hulls.len().max(cluster as usize + 1), Default::default);
+            G::add_stay(&mut hulls[cluster as usize], geometry.site(self.id), self.during(stay));
+        }
+    }
 }
 
 impl<H: Hull> Plan<H> {
@@ -33,7 +65,7 @@ impl<H: Hull> Plan<H> {
 
 impl<H> From<Vec<H>> for Plan<H> {
     fn from(hulls: Vec<H>) -> Self {
-        Self { hulls, left_out: Vec::new() }
+        Self { hulls, left_out: Vec::new(), routes: Vec::new() }
     }
 }
 
@@ -92,6 +124,10 @@ impl<H: Hull> Best<H> {
     /// Keeps `plan` if it is better, and says whether it was.
     pub fn offer(&mut self, plan: impl Into<Plan<H>>, meter: &Meter) -> bool {
         let mut plan = plan.into();
+        for stay in plan.routes.iter_mut().flat_map(|route| &mut route.stays) {
+            stay.0 -=
+                plan.hulls[..stay.0 as usize].iter().filter(|hull| hull.is_empty()).count() as u32;
+        }
         plan.hulls.retain(|hull| !hull.is_empty());
         debug_assert!(plan.hulls.len() <= self.k);
         let value = plan.value(self.objective);
@@ -110,10 +146,27 @@ impl<H: Hull> Best<H> {
         labels: Vec<u32>,
         meter: &Meter,
     ) -> (bool, usize) {
-        let left_out = (0..labels.len()).filter(|&id| labels[id] == OUTSIDE).map(Id::new).collect();
-        let hulls = geometry.hulls(&labels);
-        let work = geometry.building_cost(&hulls);
-        let is_better = self.offer(Plan { hulls, left_out }, meter);
+        self.offer_routes(geometry, labels, Vec::new(), meter)
+    }
+
+    /// The same with some routes, whose ids are labelled as outside.
+    pub fn offer_routes<G: Geometry<Hull = H>>(
+        &mut self,
+        geometry: &G,
+        labels: Vec<u32>,
+        mut routes: Vec<Route>,
+        meter: &Meter,
+    ) -> (bool, usize) {
+        routes.sort_by_key(|route| route.id);
+        let outside = (0..labels.len()).filter(|&id| labels[id] == OUTSIDE).map(Id::new);
+        let left_out = outside
+            .filter(|id| routes.binary_search_by_key(id, |route| route.id).is_err())
+            .collect();
+        let mut hulls = geometry.hulls(&labels);
+        routes.iter().for_each(|route| route.add_to(geometry, &mut hulls));
+        let work = geometry.building_cost(&hulls)
+            + routes.len() * hulls.first().map_or(0, |hull| G::costs(hull)[0]);
+        let is_better = self.offer(Plan { hulls, left_out, routes }, meter);
         if is_better {
             self.labelled = Some((labels.into(), self.value));
         }

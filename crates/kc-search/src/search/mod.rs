@@ -8,10 +8,10 @@ mod place;
 use crate::local::Team;
 use crate::prover::{Dealer, Prover};
 use crate::{Geometry, Meter, Problem, Stop};
-pub use best::{Best, Evidence, MARGIN, Plan, ROUNDING};
+pub use best::{Best, Evidence, MARGIN, Plan, ROUNDING, Route};
 pub use grow::{Growing, grow};
-pub(crate) use place::easiest;
 pub use place::{OnMisfit, place};
+pub(crate) use place::{easiest, place_sparing};
 
 /// With more clusters than this, a proof is rare and the local search has more to do.
 pub const MANY: usize = 32;
@@ -37,6 +37,13 @@ pub trait Contender<G: Geometry>: Send {
 
     /// Goes on from the best clustering, which another search has just found.
     fn resume(&mut self, _best: &Best<G::Hull>) {}
+}
+
+/// With switches, only the annealer improves.
+impl<G: Geometry> Contender<G> for () {
+    fn run(&mut self, _: &mut Best<G::Hull>, _: u64, _: &mut Meter) -> Result<(), Stop> {
+        Ok(())
+    }
 }
 
 /// Bounds that only one objective or geometry has. They take turns away from the complete search.

@@ -59,10 +59,22 @@ pub fn place<G: Geometry>(
     on_misfit: OnMisfit,
     meter: &mut Meter,
 ) -> Result<Vec<G::Site>, Stop> {
+    place_sparing(problem, problem.outliers, scout, plan, limit, on_misfit, meter)
+}
+
+/// The same with this many rows that may be left out.
+pub fn place_sparing<G: Geometry>(
+    problem: &Problem<G>,
+    outliers: usize,
+    scout: &mut G::Scout,
+    plan: &mut Plan<G::Hull>,
+    limit: f64,
+    on_misfit: OnMisfit,
+    meter: &mut Meter,
+) -> Result<Vec<G::Site>, Stop> {
     let is_sum = problem.objective == Objective::Sum;
     let mut room = Room { limit, total: is_sum.then(|| plan.value(Objective::Sum)) };
-    let mut spare =
-        problem.outliers - plan.left_out.iter().map(|&id| problem.rows(id)).sum::<usize>();
+    let mut spare = outliers - problem.rows_out(plan);
     // Those that took the last places as outliers, or the most of a sum, share the blame.
     let (mut excused, mut dearest, mut misfits) = (Vec::new(), None, Vec::new());
     for pass in 0..G::PASSES {
@@ -133,12 +145,14 @@ fn strays<G: Geometry>(
     meter: &mut Meter,
 ) -> Result<(Vec<Stray<G::Site>>, Vec<u32>), Stop> {
     plan.left_out.sort_unstable();
-    let (mut strays, mut lists, Plan { hulls, left_out }) = (Vec::new(), Vec::new(), &*plan);
+    let (mut strays, mut lists, Plan { hulls, left_out, routes }) =
+        (Vec::new(), Vec::new(), &*plan);
     let strain = |cluster: usize, growth: f64| room.strain(&hulls[cluster], growth);
     // Under a sum, a cluster has only its share of the limit.
     let scale = room.limit / room.total.map_or(1.0, |_| hulls.len() as f64);
     problem.geometry.strays(scout, pass, hulls, scale, strain, meter, |stray| {
-        if left_out.binary_search(&stray.site.id()).is_err() {
+        let id = stray.site.id();
+        if left_out.binary_search(&id).is_err() && routes.iter().all(|route| route.id != id) {
             let near = lists.len()..lists.len() + stray.near.len();
             strays.push(Stray { site: stray.site, near, easiest: stray.easiest });
             lists.extend(stray.near);

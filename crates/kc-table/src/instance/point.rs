@@ -5,16 +5,10 @@ use serde::de::{Error, SeqAccess, Visitor};
 use serde::ser::SerializeTuple;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+#[derive(Clone)]
 pub struct Point(pub Vertex);
 
-/// Writes vertices as a list of points.
-pub fn serialize_all<S: Serializer>(vertices: &[Vertex], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(vertices.iter().map(Borrowed))
-}
-
-struct Borrowed<'a>(&'a Vertex);
-
-impl Serialize for Borrowed<'_> {
+impl Serialize for Point {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut tuple = serializer.serialize_tuple(1 + self.0.positions().len())?;
         tuple.serialize_element(&self.0.time())?;

@@ -52,12 +52,10 @@ pub fn split(name: &str, text: &str, sense: impl Fn(&Table) -> Sense) -> Result<
         .map(|(candidate, _)| candidate.1);
     // Spaces also follow commas, so they separate only where nothing else makes any sense.
     let aligned = |rows: usize| spaces::split(name, text, rows, |table| sense(table) > Sense::None);
-    let is_cut_short = |sample: &Table| {
-        let ends_early = |&row: &usize| sample.cell(row, 0).ends_with(SEPARATORS);
-        3 * (0..sample.row_count()).filter(ends_early).count() > sample.row_count()
-    };
+    let lines = || text.lines().filter_map(|line| line.trim().split_once(' ')).take(SAMPLE);
     let is_aligned = || {
-        aligned(SAMPLE).is_ok_and(|sample| sense(&sample) > Sense::None && !is_cut_short(&sample))
+        3 * lines().filter(|line| line.0.ends_with(SEPARATORS)).count() <= lines().count()
+            && aligned(SAMPLE).is_ok_and(|sample| sense(&sample) > Sense::None)
     };
     let Some(separator) = best.filter(|_| most > Sense::None || !is_aligned()) else {
         return aligned(usize::MAX);

@@ -11,6 +11,8 @@ use super::polygon::span_area;
 struct Segment {
     from: (f64, f64),
     to: (f64, f64),
+    /// The times between which it counts.
+    during: [f64; 2],
 }
 
 impl Segment {
@@ -34,13 +36,22 @@ impl Segment {
 }
 
 /// The mean width over a window of this length, and the most that rounding can have changed it.
-pub fn band_area(members: &[Curve], length: f64) -> (f64, f64) {
+///
+/// Each member counts between two times from 0 to 1.
+pub fn band_area(members: &[(Curve, [f64; 2])], length: f64) -> (f64, f64) {
     let (mut area, mut doubt) = (0.0, 0.0);
-    for variable in 0..members.first().map_or(0, |curve| curve.variable_count()) {
-        let pairs = members
-            .iter()
-            .flat_map(|curve| curve.raw_points(variable).zip(curve.raw_points(variable).skip(1)));
-        let segments: Vec<Segment> = pairs.map(|(from, to)| Segment { from, to }).collect();
+    for variable in 0..members.first().map_or(0, |member| member.0.variable_count()) {
+        let mut segments = Vec::new();
+        for (curve, during) in members {
+            let [early, late] = during.map(|share| curve.moment(share));
+            let pairs = curve.raw_points(variable).zip(curve.raw_points(variable).skip(1));
+            let all = pairs.map(|(from, to)| Segment {
+                from,
+                to,
+                during: [from.0.max(early), to.0.min(late)],
+            });
+            segments.extend(all.filter(|own| own.during[0] < own.during[1]));
+        }
         doubt += 1e-15
             * segments
                 .iter()
@@ -49,7 +60,7 @@ pub fn band_area(members: &[Curve], length: f64) -> (f64, f64) {
         let mut pending = vec![(0.0, length, segments)];
         while let Some((from, to, mut segments)) = pending.pop() {
             drop_inner(&mut segments, from, to);
-            let ends = segments.iter().flat_map(|segment| [segment.from.0, segment.to.0]);
+            let ends = segments.iter().flat_map(|segment| segment.during);
             let mut times: Vec<f64> = ends.filter(|&time| from < time && time < to).collect();
             if times.is_empty() {
                 let line = |own: &Segment| {
@@ -62,8 +73,8 @@ pub fn band_area(members: &[Curve], length: f64) -> (f64, f64) {
             let half = times.len() / 2;
             let middle = *times.select_nth_unstable_by(half, f64::total_cmp).1;
             let early =
-                segments.iter().copied().filter(|segment| segment.from.0 < middle).collect();
-            segments.retain(|segment| segment.to.0 > middle);
+                segments.iter().copied().filter(|segment| segment.during[0] < middle).collect();
+            segments.retain(|segment| segment.during[1] > middle);
             pending.extend([(middle, to, segments), (from, middle, early)]);
         }
     }
@@ -72,8 +83,10 @@ pub fn band_area(members: &[Curve], length: f64) -> (f64, f64) {
 
 /// Drops the segments that stay between two of those which span the whole part.
 fn drop_inner(segments: &mut Vec<Segment>, from: f64, to: f64) {
-    let mut spanning =
-        segments.iter().copied().filter(|segment| segment.from.0 <= from && to <= segment.to.0);
+    let mut spanning = segments
+        .iter()
+        .copied()
+        .filter(|segment| segment.during[0] <= from && to <= segment.during[1]);
     let Some(first) = spanning.next() else { return };
     let middle = from.midpoint(to);
     let (low, high) = spanning.fold((first, first), |(low, high), next| {
@@ -83,7 +96,7 @@ fn drop_inner(segments: &mut Vec<Segment>, from: f64, to: f64) {
         )
     });
     segments.retain(|own| {
-        let ends = [own.from.0.max(from), own.to.0.min(to)];
+        let ends = [own.during[0].max(from), own.during[1].min(to)];
         ends.iter().any(|&time| own.above(high, time) > 0.0 || own.above(low, time) < 0.0)
     });
     segments.extend([low, high]);
@@ -100,7 +113,7 @@ mod tests {
         #[test]
         fn equals_the_integral(instance in curves::instances(1..=12)) {
             let (members, (from, to)): (Vec<_>, _) = (instance.rows().collect(), instance.measurements().window());
-            let ((area, doubt), expected) = (super::band_area(&members, to - from), curves::diameter(&instance, &members));
+            let ((area, doubt), expected) = (super::band_area(&members.iter().map(|&curve| (curve, [0.0, 1.0])).collect::<Vec<_>>(), to - from), curves::diameter(&instance, &members));
             prop_assert!((area - expected).abs() <= 1e-11 * expected + doubt, "{area} for {expected}");
         }
     }

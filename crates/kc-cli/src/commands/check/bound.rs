@@ -8,18 +8,20 @@ use anyhow::{Result, bail};
 use kc_geom::{Objective, Progress};
 
 use crate::commands::Job;
-use crate::commands::question::{Question, subset};
 use crate::dataset::Model;
 use crate::interrupt;
 use crate::output::console::show_progress;
 use crate::output::escape::number;
-use crate::output::record::Hand;
+use crate::question::{Question, subset};
+use crate::saved::Hand;
 
 /// The statement that no clustering with k clusters and some outliers costs less than a bound.
 pub struct Bound<'a> {
     pub objective: Objective,
     pub k: usize,
     pub outliers: usize,
+    pub switches: usize,
+    pub steps: Option<usize>,
     pub bound: f64,
     pub witness: &'a [i64],
     pub hands: Option<Vec<Hand<&'a [i64]>>>,
@@ -53,19 +55,19 @@ impl Bound<'_> {
         let credit = hands
             .iter()
             .fold(0, |sum: usize, hand| sum.saturating_add(hand.outliers).saturating_add(1));
-        if credit <= self.outliers
+        if credit <= self.outliers.saturating_add(self.switches)
             || !hands
                 .iter()
                 .flat_map(|hand| hand.rows)
                 .all(|row| witness.contains(row) && seen.insert(row))
         {
             return Ok(Some(
-                "its witness is not in disjoint groups that together need more than the outliers"
+                "its witness is not in disjoint groups that together need more than the outliers and switches"
                     .into(),
             ));
         }
         for (index, &Hand { rows, outliers }) in hands.iter().enumerate() {
-            let own = Self { witness: rows, outliers, hands: None, ..*self };
+            let own = Self { witness: rows, outliers, switches: 0, hands: None, ..*self };
             if let Some(value) = counterexample(&own, bound, model, job)? {
                 return Ok(Some(format!(
                     "group {index} of its witness has a clustering of value {value}"
@@ -86,9 +88,9 @@ impl Bound<'_> {
             Model::Lines(instance, _) => Some(instance.clone()),
             Model::Curves(curves) => curves.as_lines(),
         };
-        let Some(instance) =
-            lines.filter(|_| weights.len() == self.witness.len() && self.outliers == 0)
-        else {
+        let Some(instance) = lines.filter(|_| {
+            weights.len() == self.witness.len() && self.outliers == 0 && self.switches == 0
+        }) else {
             return Ok(Some(
                 "its witness needs one weight for each member, straight lines, and no outliers"
                     .into(),
@@ -116,7 +118,9 @@ fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result
         return Ok(Some(0.0));
     }
     let own = subset(model, &rows)?;
-    if rows.len() > claim.k.saturating_add(claim.outliers) && are_apart(&own, bound) {
+    if rows.len() > claim.k.saturating_add(claim.outliers).saturating_add(claim.switches)
+        && are_apart(&own, bound)
+    {
         return Ok(None);
     }
     // The witness's own optimum may be far higher, and need not be proven.
@@ -134,8 +138,9 @@ fn counterexample(claim: &Bound, bound: f64, model: &Model, job: &Job) -> Result
         .control()
         .with_progress(watch)
         .with_cancel(move || decided.load(Ordering::Relaxed) || interrupt::was_requested());
-    let answer =
-        Question::exact(claim.objective, claim.outliers, control).solve_one(&own, claim.k)?;
+    let question = Question::exact(claim.objective, claim.outliers, control);
+    let answer = Question { switches: claim.switches, steps: claim.steps, ..question }
+        .solve_one(&own, claim.k)?;
     status.finish_and_clear();
     if answer.value() >= bound && answer.lower_bound() < bound && !answer.is_optimal() {
         bail!(

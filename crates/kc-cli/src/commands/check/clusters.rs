@@ -1,12 +1,12 @@
 //! Compares what a result says of each cluster with the cluster's members.
 
 use anyhow::Result;
-use kc_geom::{Profile, Vertex};
+use kc_geom::{ClusterId, CurveInstance, Profile, Vertex};
 
 use super::score::{Score, agree};
-use crate::commands::saved::Saved;
 use crate::dataset::{Dataset, Model};
 use crate::output::outcome::extents;
+use crate::saved::Saved;
 
 /// The first thing that is wrong with the list of clusters. Every label must be in use.
 pub(super) fn problem(
@@ -27,28 +27,46 @@ pub(super) fn problem(
             found.diameter
         )));
     }
-    let (numbers, profiles) = match &data.model {
-        Model::Lines(instance, _) => {
-            let clustering = instance.clustering(labels.iter().copied())?;
-            (clustering.labels().to_vec(), Profile::of_lines(instance, &clustering)?)
-        }
-        Model::Curves(curves) => {
-            let clustering = curves.clustering(labels.iter().copied())?;
-            let describe = if result.window_is_exact {
-                Profile::of_curves
-            } else {
-                Profile::with_plain_centres
-            };
-            (clustering.labels().to_vec(), describe(curves, &clustering)?)
-        }
-    };
     if !is_ordered(score, &data.model) {
         return Ok(Some(
             "the clusters are not numbered in the order of their leftmost members".into(),
         ));
     }
+    let (moves, own): (_, Vec<ClusterId>) =
+        (result.moves(), result.labels.iter().map(|&label| (label as i32).into()).collect());
+    let (numbers, profiles) = match &data.model {
+        Model::Lines(instance, _)
+            if moves.is_empty() && result.switches.is_none_or(|count| count == 0) =>
+        {
+            let clustering = instance.clustering(labels.iter().copied())?;
+            (Some(clustering.labels().to_vec()), Profile::of_lines(instance, &clustering)?)
+        }
+        _ => {
+            let describe = if result.window_is_exact {
+                Profile::of_curves
+            } else {
+                Profile::with_plain_centres
+            };
+            let describe = |curves: &CurveInstance| {
+                describe(curves, &curves.clustering_with_moves(&own, &moves)?)
+            };
+            let profiles = describe(data.curves()?)?;
+            (
+                None,
+                match data.undivided() {
+                    Some(plain) => describe(plain)?
+                        .into_iter()
+                        .zip(profiles)
+                        .map(|(own, divided)| own.with_representative(divided.representative()))
+                        .collect(),
+                    None => profiles,
+                },
+            )
+        }
+    };
     for (label, (cluster, found)) in result.clusters.iter().zip(&score.clusters).enumerate() {
-        let profile = &profiles[numbers[found.rows[0]].index()];
+        let profile =
+            &profiles[numbers.as_ref().map_or(label, |numbers| numbers[found.rows[0]].index())];
         let positions = || {
             [profile.lower(), profile.upper()]
                 .into_iter()
@@ -72,7 +90,16 @@ pub(super) fn problem(
                 "start or end"
             }
             Some(Err(_)) => "band or centre",
-            Some(Ok(given)) if !is_alike(&given, profile, doubt + 1e-9 * found.diameter) => {
+            Some(Ok(given))
+                if !is_alike(
+                    &given,
+                    profile,
+                    doubt
+                        + 1e-9
+                            * found.diameter
+                            * data.units.iter().copied().reduce(f64::max).unwrap_or(1.0),
+                ) =>
+            {
                 "band or centre"
             }
             _ if cluster

@@ -21,6 +21,11 @@ pub fn read(source: &Source, data: &Dataset) -> Result<Result<Vec<Vec<String>>, 
             table.name
         )
     })?;
+    ensure!(
+        !body.heads.iter().take(4).eq(&["id", "start", "end", "cluster"]),
+        "{} lists stays, and not one label for each series; check the result as JSON or RON",
+        table.name
+    );
     for row in body.rows.clone() {
         ensure!(
             table.width(row) <= body.heads.len(),

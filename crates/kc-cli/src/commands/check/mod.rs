@@ -12,15 +12,18 @@ use std::io::Write;
 
 use anyhow::{Result, ensure};
 use kc_geom::Objective;
+use kc_table::Data;
 use kc_table::internal::Source;
 use serde::Serialize;
 
-use super::{Job, saved};
-use crate::args::{Check, Format, ModelOptions};
-use crate::dataset::{self, Dataset, Model};
+use super::Job;
+use crate::args::{Check, Format, ModelOptions, Units};
+use crate::dataset::{Dataset, Model};
 use crate::output::console::Console;
 use crate::output::escape::{number, terminal};
-use crate::output::record::{VERSION, serialize};
+use crate::output::record::serialize;
+use crate::saved;
+use crate::saved::VERSION;
 use score::Score;
 
 /// The findings on one result.
@@ -59,7 +62,18 @@ pub(super) fn run(args: &Check, job: &Job) -> Result<u8> {
         .iter()
         .flatten()
         .try_fold(input.table.period, |given, result| result.period(given))?;
-    let data = Dataset::new(dataset::read(&input, model)?)?;
+    let saved = results.iter().flatten().next();
+    ensure!(
+        saved.is_none() || args.units.is_none(),
+        "a result has its own units, so --units does not apply"
+    );
+    let units = saved
+        .filter(|result| !result.units.is_empty())
+        .map(|result| Units::Given(result.units.clone()));
+    let mut options = input.options(model);
+    saved.into_iter().try_for_each(|result| result.recall(&mut options))?;
+    let Data { series, about, .. } = kc_table::read(&input.file, &options)?;
+    let data = Dataset::new(series, about, units.as_ref().or(args.units.as_ref()))?;
     job.describe(&data.about);
     let reports = match results {
         Some(results) => results
@@ -88,8 +102,8 @@ fn model(results: &[saved::Saved], args: &Check, name: &str) -> Result<ModelOpti
     let own = results[0].model();
     let is_same = |other: ModelOptions| (other.curves, other.scale) == (own.curves, own.scale);
     ensure!(
-        results.iter().map(saved::Saved::model).all(is_same),
-        "{name} holds results for different models or scales"
+        results.iter().all(|result| is_same(result.model()) && result.units == results[0].units),
+        "{name} holds results for different models, scales or units"
     );
     ensure!(
         own.curves || !args.model.curves,

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use kc_geom::{Curve, CurveInstance, Instance, Objective, TOLERANCE, Trajectory};
+use kc_geom::{ClusterId, CurveInstance, Instance, Move, Objective, TOLERANCE, Trajectory};
 use rayon::prelude::*;
 
 use super::band::band_area;
 use super::polygon::span_area;
 use crate::dataset::Model;
+use crate::output::outcome::stays;
 
 pub struct Score {
     /// In the order of their labels.
@@ -59,14 +60,35 @@ impl Score {
         }
     }
 
-    pub fn of_curves<L: Ord + Copy>(curves: &CurveInstance, labels: &[Option<L>]) -> Self {
+    fn of_curves<L: Ord + Copy>(curves: &CurveInstance, labels: &[Option<L>]) -> Self {
         let (from, to) = curves.measurements().window();
+        let whole = |&row: &usize| Some((curves.row(row)?, [0.0, 1.0]));
         Self::measure(labels, |rows| {
-            band_area(
-                &rows.iter().filter_map(|&row| curves.row(row)).collect::<Vec<Curve>>(),
-                to - from,
-            )
+            band_area(&rows.iter().filter_map(whole).collect::<Vec<_>>(), to - from)
         })
+    }
+
+    /// The labels are each row's first cluster. The moves are sorted, and follow from them.
+    pub fn with_moves(curves: &CurveInstance, labels: &[Option<i64>], moves: &[Move]) -> Self {
+        let (from, to) = curves.measurements().window();
+        let mut clusters: BTreeMap<ClusterId, (Vec<usize>, Vec<_>)> = BTreeMap::new();
+        for ((row, curve), label) in curves.rows().enumerate().zip(labels) {
+            let Some(first) = label.map(|label| ClusterId::from(label as i32)) else { continue };
+            clusters.entry(first).or_default().0.push(row);
+            for (cluster, during) in stays(first, moves, row) {
+                clusters.entry(cluster).or_default().1.push((curve, during));
+            }
+        }
+        let measure = |(_, (rows, members)): (ClusterId, (Vec<usize>, Vec<_>))| {
+            let (diameter, doubt) = band_area(&members, to - from);
+            Measure { rows, diameter, doubt }
+        };
+        let outliers = labels.iter().filter(|label| label.is_none()).count();
+        Self {
+            clusters: clusters.into_par_iter().map(measure).collect(),
+            outliers,
+            well_separated: None,
+        }
     }
 
     fn measure<L: Ord + Copy>(

@@ -1,15 +1,15 @@
 //! Compares each statement of a result with the instance.
 
 use anyhow::Result;
-use kc_geom::{Instance, Objective, TOLERANCE, Trajectory};
+use kc_geom::{Instance, Move, Objective, STEPS, TOLERANCE, Trajectory};
 
 use super::bound::Bound;
 use super::score::Score;
 use super::{Report, clusters};
 use crate::commands::Job;
-use crate::commands::saved::{Saved, Split};
 use crate::dataset::{Dataset, Model};
-use crate::output::record::Hand;
+use crate::saved::Hand;
+use crate::saved::{Change, Saved, Split};
 
 pub(super) fn verify(claim: &Saved, data: &Dataset, with_bound: bool, job: &Job) -> Result<Report> {
     if let Some(problem) = label_problem(claim, data) {
@@ -17,7 +17,14 @@ pub(super) fn verify(claim: &Saved, data: &Dataset, with_bound: bool, job: &Job)
     }
     let labels: Vec<Option<i64>> =
         claim.labels.iter().map(|&label| (label >= 0).then_some(label)).collect();
-    let score = Score::new(&data.model, &labels);
+    let moves = claim.moves();
+    if let Some(problem) = move_problem(claim, &moves, data)? {
+        return Ok(Report::invalid(problem));
+    }
+    let score = match moves.is_empty() {
+        true => Score::new(&data.model, &labels),
+        false => Score::with_moves(data.curves()?, &labels, &moves),
+    };
     let mut problems = value_problems(claim, &labels, &score, data);
     if score.clusters.len() == claim.clusters.len() {
         problems.extend(clusters::problem(claim, &labels, &score, data)?);
@@ -93,7 +100,7 @@ fn value_problems(
         expect(holds, "the splits do not give the labels".into());
     }
     if let (Some(given), Model::Lines(_, Some(curves))) = (claim.measured_value, &data.model) {
-        let measured = Score::of_curves(curves, labels);
+        let measured = Score::with_moves(curves, labels, &claim.moves());
         expect(
             measured.has_value(objective, given),
             format!(
@@ -111,12 +118,15 @@ fn bounds(claim: &Saved) -> Vec<(String, Bound<'_>)> {
         objective: claim.objective(),
         k: claim.k,
         outliers: claim.outliers.unwrap_or(0),
+        // With one cluster there is nowhere to switch to.
+        switches: claim.switches.filter(|_| claim.k > 1).unwrap_or(0),
+        steps: claim.steps,
         bound: claim.lower_bound * (1.0 - TOLERANCE),
         witness: &claim.witness,
         hands: hands(&claim.witness_groups, &claim.witness_hands),
         weights: claim.witness_weights.as_deref(),
     };
-    let outliers = own.outliers;
+    let (outliers, switches, steps) = (own.outliers, own.switches, own.steps);
     let mut bounds = vec![(format!("the lower bound {}", claim.lower_bound), own)];
     if let (Some(limit), Some(least @ 2..)) = (claim.max_diameter, claim.k_lower_bound) {
         let count = Bound {
@@ -128,6 +138,8 @@ fn bounds(claim: &Saved) -> Vec<(String, Bound<'_>)> {
             hands: hands(&claim.k_witness_groups, &claim.k_witness_hands),
             weights: claim.k_witness_weights.as_deref(),
             outliers,
+            switches,
+            steps,
         };
         bounds.push((format!("that {least} clusters are necessary"), count));
     }
@@ -172,6 +184,60 @@ fn label_problem(claim: &Saved, data: &Dataset) -> Option<String> {
     };
     let row = (0..rows.max(claimed.len())).find(|&row| !is_same(row))?;
     Some(format!("the ids differ from the instance's at position {row}"))
+}
+
+/// Why the moves are not ones that the series may make, if they are not.
+fn move_problem(claim: &Saved, moves: &[Move], data: &Dataset) -> Result<Option<String>> {
+    let allowed = claim.switches.unwrap_or(0);
+    if moves.len() > allowed {
+        return Ok(Some(format!(
+            "there are {} moves, but {allowed} switches are allowed",
+            moves.len()
+        )));
+    }
+    let steps = claim.steps.or(matches!(data.model, Model::Lines(..)).then_some(STEPS));
+    for own in moves.chunk_by(|a, b| a.series() == b.series()) {
+        let row = own[0].series();
+        let Some(curve) = data.curves()?.row(row) else {
+            return Ok(Some(format!(
+                "a move names the position {row}, which is not in the labels"
+            )));
+        };
+        let (times, mut before) = (curve.switching_times(steps), (0.0, claim.labels[row]));
+        for next in own {
+            let (time, [from, to]) =
+                (next.time(), [next.from(), next.to()].map(|label| i64::from(i32::from(label))));
+            if from != before.1
+                || from < 0
+                || from == to
+                || !(0..claim.clusters.len() as i64).contains(&to)
+                || time <= before.0
+            {
+                return Ok(Some(format!(
+                    "the moves of the series at position {row} do not follow from its label"
+                )));
+            }
+            if !times.iter().any(|own| (own - time).abs() <= 1e-12) {
+                return Ok(Some(format!(
+                    "the series at position {row} may not switch at the time {time}"
+                )));
+            }
+            before = (time, to);
+        }
+    }
+    let is_misnamed = |next: &&Change| {
+        next.id
+            .as_ref()
+            .is_some_and(|id| data.about.ids.is_some() && *id != data.about.id(next.series))
+            || next.at.as_ref().is_some_and(|at| {
+                claim.window == Some(data.about.window.ends())
+                    && *at != data.about.window.at(next.time)
+            })
+    };
+    let misnamed = claim.moves.iter().flatten().find(is_misnamed);
+    Ok(misnamed.map(|next| {
+        format!("a move of the series at position {} has the wrong id or time", next.series)
+    }))
 }
 
 /// Replays the splits on each cluster's members, allowing for the rounding of their points.

@@ -7,6 +7,7 @@ use kc_table::internal::{BILLION, Kind, Time};
 
 use crate::output::escape::digits;
 
+#[derive(Clone)]
 pub struct Axis {
     pub label: String,
     low: f64,
@@ -75,6 +76,14 @@ impl Axis {
             high: 1.0,
             ticks: ticks.into_iter().step_by(stride).collect(),
         }
+    }
+
+    /// The same axis at about half the size.
+    pub fn sparse(&self) -> Self {
+        let longest = self.ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0);
+        let stride =
+            (self.ticks.len() * (longest + 3)).div_ceil(36).max(self.ticks.len().div_ceil(5));
+        Self { ticks: self.ticks.iter().step_by(stride.max(1)).cloned().collect(), ..self.clone() }
     }
 
     /// Where a value falls, from 0 to 1.

@@ -1,10 +1,11 @@
 //! Frames with axes and a legend, on which the plots draw, and the figure that holds them.
 
-use kc_geom::{Point, Trajectory};
-use kc_table::About;
+use kc_geom::{Point, Profile, Trajectory, Vertex};
+use kc_table::{About, Layout};
 
 use super::axis::Axis;
 use crate::output::escape::{shorten, xml};
+use crate::output::outcome::variable_name;
 use crate::output::text::meaning;
 
 /// Okabe and Ito's colour-blind-safe palette, with a grey for its black, and its faint yellow last.
@@ -13,13 +14,31 @@ const PALETTE: [&str; 8] =
 /// The height of the titles, and the room above each panel.
 const TITLES: f64 = 56.0;
 const TOP: f64 = 10.0;
-const WIDTH: f64 = 620.0;
-const HEIGHT: f64 = 400.0;
+
+/// The width and the height of a panel, and of a small one.
+const LARGE: (f64, f64) = (620.0, 400.0);
+const SMALL: (f64, f64) = (270.0, 170.0);
+
+/// The room above a small panel for its caption, and the most of them side by side.
+const CAPTION: f64 = 22.0;
+const ABREAST: usize = 3;
 /// The most rows that fit in the legend.
 pub const LEGEND_ROWS: usize = 20;
 
 pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
+}
+
+/// What an axis calls a variable: the head of its column, if it has one.
+pub fn axis_name(about: &About, variable: usize) -> String {
+    let is_lines = about.variables.is_empty()
+        && about.sources.layout.is_none_or(|layout| layout == Layout::Lines)
+        && about.period.is_none();
+    let name =
+        if is_lines && variable == 0 { "position".into() } else { variable_name(about, variable) };
+    about.scale.map_or(name.clone(), |scale| {
+        format!("{}, scale {scale}: {}", shorten(&name, 12), meaning(scale))
+    })
 }
 
 /// What a row of the legend starts with.
@@ -35,6 +54,7 @@ pub struct Canvas {
     across: Axis,
     up: Axis,
     left: f64,
+    size: (f64, f64),
     body: String,
     /// The width of the longest row of the legend, in characters.
     legend_width: usize,
@@ -45,7 +65,7 @@ impl Canvas {
     pub fn new(across: Axis, up: Axis) -> Self {
         let left =
             40.0 + 7.5 * up.ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0).max(3) as f64;
-        Self { across, up, left, body: String::new(), legend_width: 0, legend_rows: 0 }
+        Self { across, up, left, size: LARGE, body: String::new(), legend_width: 0, legend_rows: 0 }
     }
 
     /// Time across and position up, in the input's own units.
@@ -54,18 +74,25 @@ impl Canvas {
         variable: usize,
         positions: impl Iterator<Item = f64>,
     ) -> Self {
-        let name = about.variables.get(variable).map_or("position", String::as_str);
-        let label = about.scale.map_or(name.into(), |scale| {
-            format!("{}, scale {scale}: {}", shorten(name, 12), meaning(scale))
-        });
+        let label = axis_name(about, variable);
         Self::new(
             Axis::of_window(about.time_name.as_deref().unwrap_or("time"), &about.window),
             Axis::around(&label, positions),
         )
     }
 
+    /// An empty small panel with the same axes.
+    pub fn small(&self, caption: &str) -> Self {
+        let mut small = Self { size: SMALL, ..Self::new(self.across.sparse(), self.up.sparse()) };
+        small.text((small.left, TOP - 7.0), r#"font-weight="bold""#, &shorten(caption, 38));
+        small
+    }
+
     pub fn pixel(&self, across: f64, up: f64) -> (f64, f64) {
-        (self.left + WIDTH * self.across.place(across), TOP + HEIGHT * (1.0 - self.up.place(up)))
+        (
+            self.left + self.size.0 * self.across.place(across),
+            TOP + self.size.1 * (1.0 - self.up.place(up)),
+        )
     }
 
     pub fn push(&mut self, element: &str) {
@@ -86,6 +113,39 @@ impl Canvas {
         )
     }
 
+    /// Shades a cluster's band.
+    pub fn band(&mut self, profile: &Profile, variable: usize, colour: &str) {
+        let sides = stretches(profile.lower(), variable)
+            .into_iter()
+            .zip(stretches(profile.upper(), variable));
+        let shape: String = sides
+            .map(|(lower, upper)| self.path(lower.into_iter().chain(upper.into_iter().rev())) + "Z")
+            .collect();
+        self.push(&format!(r#"<path d="{shape}" fill="{colour}" fill-opacity=".2" stroke="{colour}" stroke-linejoin="round"/>"#));
+    }
+
+    /// Writes names beside some points, moved down where they would cover each other.
+    pub fn label(&mut self, mut names: Vec<((f64, f64), String)>) {
+        names.sort_by(|a, b| b.0.1.total_cmp(&a.0.1));
+        let mut taken: Vec<[f64; 3]> = Vec::new();
+        for ((time, position), name) in names {
+            let ((x, y), width) = (self.pixel(time, position), 7.0 * name.chars().count() as f64);
+            let start =
+                if x + width + 8.0 > self.left + self.size.0 { x - width - 8.0 } else { x + 8.0 };
+            let beside = taken.iter().filter(|other| other[0] < start + width && start < other[1]);
+            let y = beside.fold((y - 6.0).max(TOP + 13.0), |y, other| y.max(other[2] + 14.0));
+            self.text((start, y), r##"fill="#fff" stroke="#fff" stroke-width="3" stroke-linejoin="round" aria-hidden="true""##, &name);
+            self.text((start, y), "", &name);
+            taken.push([start, start + width, y]);
+        }
+    }
+
+    /// Marks a point with a ring.
+    pub fn mark(&mut self, (time, position): (f64, f64), fill: &str) {
+        let (x, y) = self.pixel(time, position);
+        self.push(&format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="4" fill="{fill}" stroke="#222" stroke-width="1.3"/>"##));
+    }
+
     pub fn line(&self, line: Trajectory) -> String {
         self.path([(0.0, line.x0()), (1.0, line.x1())])
     }
@@ -99,7 +159,7 @@ impl Canvas {
     }
 
     pub fn legend(&mut self, key: Key, text: &str) {
-        let (x, y) = (self.left + WIDTH + 44.0, TOP + 12.0 + 20.0 * self.legend_rows as f64);
+        let (x, y) = (self.left + self.size.0 + 44.0, TOP + 12.0 + 20.0 * self.legend_rows as f64);
         match key {
             Key::None => {}
             Key::Swatch(colour) => {
@@ -121,34 +181,34 @@ impl Canvas {
     /// The panel's elements, with its axes below the drawing.
     fn finish(mut self) -> String {
         let drawing = std::mem::take(&mut self.body);
-        let (left, bottom) = (self.left, TOP + HEIGHT);
+        let (left, bottom, (width, height)) = (self.left, TOP + self.size.1, self.size);
         for (place, text) in std::mem::take(&mut self.across.ticks) {
-            let x = left + WIDTH * place;
+            let x = left + self.size.0 * place;
             self.push(&format!(r##"<path d="M{x:.1} {TOP}V{bottom}" stroke="#e6e6e6"/>"##));
             self.text((x, bottom + 18.0), r#"text-anchor="middle""#, &text);
         }
         for (place, text) in std::mem::take(&mut self.up.ticks) {
-            let y = bottom - HEIGHT * place;
-            self.push(&format!(r##"<path d="M{left} {y:.1}h{WIDTH}" stroke="#e6e6e6"/>"##));
+            let y = bottom - self.size.1 * place;
+            self.push(&format!(r##"<path d="M{left} {y:.1}h{width}" stroke="#e6e6e6"/>"##));
             self.text((left - 7.0, y + 4.0), r#"text-anchor="end""#, &text);
         }
-        self.push(&format!(r##"<rect x="{left}" y="{TOP}" width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="#888"/>"##));
+        self.push(&format!(r##"<rect x="{left}" y="{TOP}" width="{width}" height="{height}" fill="none" stroke="#888"/>"##));
         self.text(
-            (left + WIDTH / 2.0, bottom + 40.0),
+            (left + self.size.0 / 2.0, bottom + 40.0),
             r#"text-anchor="middle""#,
-            &shorten(&self.across.label, 60),
+            &shorten(&self.across.label, width as usize / 10),
         );
         self.text(
-            (-TOP - HEIGHT / 2.0, 20.0),
+            (-TOP - self.size.1 / 2.0, 20.0),
             r#"text-anchor="middle" transform="rotate(-90)""#,
-            &shorten(&self.up.label, 62),
+            &shorten(&self.up.label, (height / 6.4) as usize),
         );
         self.body + &drawing
     }
 }
 
 /// Of the points in one column of pixels: the first, the highest, the lowest and the last, in order.
-fn extremes(column: &[(f64, f64)]) -> impl Iterator<Item = (f64, f64)> {
+pub fn extremes(column: &[(f64, f64)]) -> impl Iterator<Item = (f64, f64)> {
     let order = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
     let [top, bottom] = [(0..column.len()).min_by(order), (0..column.len()).max_by(order)];
     let is_kept = move |&place: &usize| {
@@ -157,7 +217,7 @@ fn extremes(column: &[(f64, f64)]) -> impl Iterator<Item = (f64, f64)> {
     (0..column.len()).filter(is_kept).map(|place| column[place])
 }
 
-/// Panels one below the other, under a title.
+/// Panels one below the other, under a title. Small ones share a row.
 pub struct Figure<'a> {
     title: &'a str,
     subtitle: &'a str,
@@ -172,17 +232,29 @@ impl<'a> Figure<'a> {
     pub fn finish(self) -> String {
         let left = self.panels.iter().map(|panel| panel.left).fold(0.0, f64::max);
         let legend = self.panels.iter().map(|panel| panel.legend_width).max().unwrap_or(0);
-        let width = (left
-            + (WIDTH + 90.0 + 7.0 * legend as f64).max(7.0 * self.subtitle.len() as f64))
-        .round();
-        let pitch = TOP + HEIGHT + 56.0;
-        let height = TITLES + pitch * self.panels.len() as f64;
-        let place = |(index, panel): (usize, Canvas)| {
-            let (x, y) = (left - panel.left, TITLES + pitch * index as f64);
-            format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel.finish())
-        };
-        let (title, subtitle) = (xml(self.title), xml(self.subtitle));
-        let panels: String = self.panels.into_iter().enumerate().map(place).collect();
+        let mut width =
+            left + (LARGE.0 + 90.0 + 7.0 * legend as f64).max(7.0 * self.subtitle.len() as f64);
+        let (mut panels, mut height, mut column) = (String::new(), TITLES, 0);
+        for panel in self.panels {
+            let (is_small, pitch) = (panel.size == SMALL, TOP + panel.size.1 + 56.0);
+            column = if is_small { column % ABREAST } else { 0 };
+            height += if column > 0 {
+                0.0
+            } else if is_small {
+                CAPTION + pitch
+            } else {
+                pitch
+            };
+            let x = left - panel.left + column as f64 * (left + SMALL.0 + 14.0);
+            width = width.max(x + panel.left + panel.size.0 + 30.0);
+            panels += &format!(
+                "<g transform=\"translate({x} {})\">\n{}</g>\n",
+                height - pitch,
+                panel.finish()
+            );
+            column += usize::from(is_small);
+        }
+        let (title, subtitle, width) = (xml(self.title), xml(self.subtitle), width.round());
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13" fill="#222" role="img">
 <title>{title}</title>
@@ -193,4 +265,17 @@ impl<'a> Figure<'a> {
 "##
         )
     }
+}
+
+/// The points of each stretch in which a variable is present.
+pub fn stretches(vertices: &[Vertex], variable: usize) -> Vec<Vec<(f64, f64)>> {
+    let runs =
+        vertices.split(|vertex| vertex.point(variable).is_none()).filter(|run| !run.is_empty());
+    runs.map(|run| {
+        run.iter()
+            .filter_map(|vertex| vertex.point(variable))
+            .map(|point| (point.time(), point.position()))
+            .collect()
+    })
+    .collect()
 }

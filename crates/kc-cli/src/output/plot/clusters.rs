@@ -1,13 +1,13 @@
 //! Lines or curves, coloured by cluster, inside their shaded bands. Each variable has a panel.
 
 use anyhow::Result;
-use kc_geom::{Profile, Vertex};
+use kc_geom::Profile;
 
-use super::canvas::{Canvas, Figure, Key, LEGEND_ROWS, colour};
+use super::canvas::{Canvas, Figure, Key, LEGEND_ROWS, colour, stretches};
 use crate::dataset::{Dataset, Model};
 use crate::output::escape::{counted, digits, number, shorten, xml};
-use crate::output::outcome::{Answer, ends};
-use crate::output::text::{measure, name, verdict};
+use crate::output::outcome::{Answer, clipped, ends};
+use crate::output::text::{measure, name, switches, verdict};
 
 /// About the most members that are drawn, and the most points over all of them.
 const MEMBERS: usize = 1200;
@@ -17,6 +17,11 @@ const CLUSTERS: usize = 2000;
 const OUTLIERS: usize = 100;
 /// The most clusters whose centres and representatives are drawn, and that the legend lists.
 const DESCRIBED: usize = LEGEND_ROWS - 9;
+/// The most movers that are drawn, and that are named.
+const MOVERS: usize = 150;
+const NAMED: usize = 12;
+
+const MOVER: &str = r#"stroke-width="2.2""#;
 const CENTRE: &str = r#"stroke-width="3""#;
 const REPRESENTATIVE: &str = r#"stroke-width="1.8" stroke-dasharray="7 3""#;
 const OUTLIER: &str = r#"stroke-width="1.3" stroke-dasharray="1.5 2.5""#;
@@ -29,13 +34,23 @@ struct Plot<'a> {
     /// The rows that are drawn.
     members: Vec<usize>,
     outliers: Vec<usize>,
+    movers: Vec<usize>,
 }
 
 pub fn clusters(data: &Dataset, answer: &Answer) -> Result<String> {
     let outliers =
         answer.outliers().step_by(answer.outliers().count().div_ceil(OUTLIERS).max(1)).collect();
-    let mut plot =
-        Plot { data, answer, profiles: answer.profiles(data)?, members: Vec::new(), outliers };
+    let mut movers: Vec<usize> = answer.moves().iter().map(|next| next.series()).collect();
+    movers.dedup();
+    let movers = movers.iter().copied().step_by(movers.len().div_ceil(MOVERS).max(1)).collect();
+    let mut plot = Plot {
+        data,
+        answer,
+        profiles: answer.profiles(data)?,
+        members: Vec::new(),
+        outliers,
+        movers,
+    };
     plot.members = plot.sample();
     let title = format!(
         "{} in {}",
@@ -49,32 +64,42 @@ pub fn clusters(data: &Dataset, answer: &Answer) -> Result<String> {
         number(answer.value()),
         verdict(answer)
     );
-    let panels = (0..plot.profiles[0].variable_count()).map(|variable| plot.panel(variable));
+    let panels = (0..plot.profiles[0].variable_count()).flat_map(|variable| plot.panels(variable));
     Ok(Figure::new(&title, &subtitle, panels.collect()).finish())
 }
 
-impl Plot<'_> {
-    /// A row's points for one variable.
-    fn points(&self, row: usize, variable: usize) -> Vec<(f64, f64)> {
-        match &self.data.model {
-            Model::Lines(instance, _) => instance
-                .row(row)
-                .iter()
-                .flat_map(|line| [(0.0, line.x0()), (1.0, line.x1())])
-                .collect(),
-            Model::Curves(curves) => {
-                let points = curves.row(row).into_iter().flat_map(|curve| curve.points(variable));
-                points.map(|point| (point.time(), point.position())).collect()
-            }
+/// Whether there are few enough clusters for a panel each, and over half of their bands' area lies in
+/// another band.
+pub fn mostly_overlap(profiles: &[Profile], variable: usize) -> bool {
+    if profiles.len() > DESCRIBED + 1 {
+        return false;
+    }
+    let times: Vec<f64> = (0..64).map(|step| (f64::from(step) + 0.5) / 64.0).collect();
+    let samples: Vec<[Vec<f64>; 3]> =
+        profiles.iter().map(|profile| profile.sample(&times)).collect();
+    let (mut shared, mut all) = (0.0, 0.0);
+    for place in (0..times.len()).map(|time| variable * times.len() + time) {
+        let edges =
+            samples.iter().flat_map(|[lower, _, upper]| [(lower[place], 1), (upper[place], -1)]);
+        let mut edges: Vec<(f64, i32)> = edges.filter(|edge| !edge.0.is_nan()).collect();
+        edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut depth = 0;
+        for pair in edges.windows(2) {
+            depth += pair[0].1;
+            let area = f64::from(depth) * (pair[1].0 - pair[0].0);
+            (shared, all) = (shared + if depth > 1 { area } else { 0.0 }, all + area);
         }
     }
+    2.0 * shared > all
+}
 
+impl Plot<'_> {
     /// Every so-many-th member of each cluster.
     fn sample(&self) -> Vec<usize> {
         let rows = self.data.row_count();
         let length = (0..rows)
             .step_by(rows.div_ceil(16))
-            .map(|row| self.points(row, 0).len())
+            .map(|row| self.data.points(row, 0).len())
             .max()
             .unwrap_or(2);
         let most = MEMBERS.min(POINTS / length.min(1000));
@@ -85,49 +110,77 @@ impl Plot<'_> {
                 (*seen - 1).is_multiple_of(rows.div_ceil(most))
             })
         };
-        (0..rows).filter(is_drawn).take(most + most / 4).collect()
+        (0..rows)
+            .filter(|&row| self.answer.stays(row).len() == 1)
+            .filter(is_drawn)
+            .take(most + most / 4)
+            .collect()
     }
 
-    fn panel(&self, variable: usize) -> Canvas {
+    /// All the clusters together, and each alone if they hide each other.
+    fn panels(&self, variable: usize) -> Vec<Canvas> {
         let outlines =
             self.profiles.iter().flat_map(|profile| [profile.lower(), profile.upper()]).flatten();
         let positions = outlines.filter_map(|vertex| Some(vertex.point(variable)?.position()));
-        let strays =
-            self.outliers.iter().flat_map(|&row| self.points(row, variable)).map(|point| point.1);
+        let strays = self
+            .outliers
+            .iter()
+            .flat_map(|&row| self.data.points(row, variable))
+            .map(|point| point.1);
         let mut canvas = Canvas::for_series(&self.data.about, variable, positions.chain(strays));
-        for (index, profile) in
-            self.profiles.iter().enumerate().step_by(self.profiles.len().div_ceil(CLUSTERS))
-        {
-            let sides = stretches(profile.lower(), variable)
-                .into_iter()
-                .zip(stretches(profile.upper(), variable));
-            let shape: String = sides
-                .map(|(lower, upper)| {
-                    canvas.path(lower.into_iter().chain(upper.into_iter().rev())) + "Z"
-                })
-                .collect();
-            canvas.push(&format!(r#"<path d="{shape}" fill="{0}" fill-opacity=".2" stroke="{0}" stroke-linejoin="round"/>"#, colour(index)));
+        self.draw(&mut canvas, variable, None);
+        if self.profiles.len() <= DESCRIBED {
+            self.number_the_ends(&mut canvas, variable);
+        }
+        if variable == 0 {
+            self.legend(&mut canvas);
+        }
+        let alone = |(index, (size, _)): (usize, (usize, f64))| {
+            let mut small =
+                canvas.small(&format!("Cluster {index}: {}", counted(size, self.data.noun())));
+            self.draw(&mut small, variable, Some(index));
+            small
+        };
+        let is_crowded = mostly_overlap(&self.profiles, variable);
+        let smalls: Vec<Canvas> = self
+            .answer
+            .clusters()
+            .into_iter()
+            .enumerate()
+            .filter(|_| is_crowded)
+            .map(alone)
+            .collect();
+        [canvas].into_iter().chain(smalls).collect()
+    }
+
+    /// Draws everything, or `only` one cluster.
+    fn draw(&self, canvas: &mut Canvas, variable: usize, only: Option<usize>) {
+        let is_shown = |index: usize| only.is_none_or(|only| only == index);
+        let profiles = || self.profiles.iter().enumerate().filter(|entry| is_shown(entry.0));
+        for (index, profile) in profiles().step_by(self.profiles.len().div_ceil(CLUSTERS)) {
+            canvas.band(profile, variable, colour(index));
         }
         let opacity = (3.5 / (self.members.len() as f64).sqrt()).clamp(0.15, 0.8);
         canvas.push(&format!(
             r#"<g fill="none" stroke-linejoin="round" stroke-opacity="{opacity:.2}">"#
         ));
-        for &row in &self.members {
-            self.draw_row(
-                &mut canvas,
-                row,
-                variable,
-                colour(self.answer.labels()[row].index()),
-                "",
-            );
-        }
+        let stays = |canvas: &mut Canvas, row: usize, style: &str| {
+            for (cluster, during) in
+                self.answer.stays(row).into_iter().filter(|stay| is_shown(stay.0.index()))
+            {
+                let colour = if cluster.is_outlier() { INK } else { colour(cluster.index()) };
+                let points = clipped(&self.data.points(row, variable), during);
+                let (path, title) =
+                    (canvas.path(points), xml(&shorten(&self.data.about.id(row), 40)));
+                canvas.push(&format!(
+                    r#"<path d="{path}" stroke="{colour}" {style}><title>{title}</title></path>"#
+                ));
+            }
+        };
+        self.members.iter().for_each(|&row| stays(canvas, row, ""));
         canvas.push(r#"</g><g fill="none" stroke-linejoin="round">"#);
-        self.outliers
-            .iter()
-            .for_each(|&row| self.draw_row(&mut canvas, row, variable, INK, OUTLIER));
-        for (index, profile) in
-            self.profiles.iter().enumerate().filter(|_| self.profiles.len() <= DESCRIBED)
-        {
+        self.outliers.iter().for_each(|&row| stays(canvas, row, OUTLIER));
+        for (index, profile) in profiles().filter(|_| self.profiles.len() <= DESCRIBED) {
             let centre: String = stretches(profile.centre(), variable)
                 .into_iter()
                 .map(|points| canvas.path(points))
@@ -136,33 +189,36 @@ impl Plot<'_> {
                 r##"<path d="{centre}" stroke="#fff" stroke-width="5" stroke-opacity=".7"/>"##
             ));
             canvas.push(&format!(r#"<path d="{centre}" stroke="{}" {CENTRE}/>"#, colour(index)));
-            profile.representative().into_iter().for_each(|row| {
-                self.draw_row(&mut canvas, row, variable, colour(index), REPRESENTATIVE)
-            });
+            profile.representative().into_iter().for_each(|row| stays(canvas, row, REPRESENTATIVE));
         }
+        self.movers.iter().for_each(|&row| stays(canvas, row, MOVER));
         canvas.push("</g>");
-        if self.profiles.len() <= DESCRIBED {
-            self.number_the_ends(&mut canvas, variable);
-        }
-        if variable == 0 {
-            self.legend(&mut canvas);
-        }
-        canvas
+        self.mark_moves(canvas, variable, only);
     }
 
-    fn draw_row(
-        &self,
-        canvas: &mut Canvas,
-        row: usize,
-        variable: usize,
-        colour: &str,
-        style: &str,
-    ) {
-        let (path, title) =
-            (canvas.path(self.points(row, variable)), xml(&shorten(&self.data.about.id(row), 40)));
-        canvas.push(&format!(
-            r#"<path d="{path}" stroke="{colour}" {style}><title>{title}</title></path>"#
-        ));
+    /// Rings each switch in the colour of the cluster that is joined, and names a few movers.
+    fn mark_moves(&self, canvas: &mut Canvas, variable: usize, only: Option<usize>) {
+        let mut names = Vec::new();
+        for &row in &self.movers {
+            let points = self.data.points(row, variable);
+            for (place, pair) in self.answer.stays(row).windows(2).enumerate() {
+                let point = clipped(&points, pair[1].1)
+                    .first()
+                    .copied()
+                    .filter(|point| point.0 == pair[1].1[0]);
+                let Some(point) = point.filter(|_| {
+                    only.is_none_or(|only| pair.iter().any(|stay| stay.0.index() == only))
+                }) else {
+                    continue;
+                };
+                canvas.mark(point, colour(pair[1].0.index()));
+                names.extend(
+                    (place == 0 && only.is_none() && self.movers.len() <= NAMED)
+                        .then(|| (point, name(&self.data.about, row))),
+                );
+            }
+        }
+        canvas.label(names);
     }
 
     fn legend(&self, canvas: &mut Canvas) {
@@ -201,11 +257,20 @@ impl Plot<'_> {
         let outliers = self.answer.outliers().count();
         canvas.legend(
             Key::Line("#888", ""),
-            &format!("{member}{}", shown(self.members.len(), self.data.row_count() - outliers)),
+            &format!(
+                "{member}{}",
+                shown(self.members.len(), self.data.row_count() - outliers - self.movers.len())
+            ),
         );
         if count <= DESCRIBED {
             canvas.legend(Key::Line("#555", CENTRE), "centre: the members' mean");
             canvas.legend(Key::Line("#555", REPRESENTATIVE), "member nearest to the centre");
+        }
+        if !self.movers.is_empty() {
+            canvas.legend(
+                Key::Line("#555", MOVER),
+                &format!("series that moves; rings mark {}", switches(self.answer.moves().len())),
+            );
         }
         if outliers > 0 {
             canvas.legend(
@@ -246,17 +311,4 @@ impl Plot<'_> {
             before = (x, y);
         }
     }
-}
-
-/// The points of each stretch in which a variable is present.
-fn stretches(vertices: &[Vertex], variable: usize) -> Vec<Vec<(f64, f64)>> {
-    let runs =
-        vertices.split(|vertex| vertex.point(variable).is_none()).filter(|run| !run.is_empty());
-    runs.map(|run| {
-        run.iter()
-            .filter_map(|vertex| vertex.point(variable))
-            .map(|point| (point.time(), point.position()))
-            .collect()
-    })
-    .collect()
 }

@@ -1,11 +1,14 @@
 //! SVG plots. Each brings its own background, so it reads on light and dark pages alike.
 
+mod alarms;
 mod axis;
 mod canvas;
 mod clusters;
 mod holes;
 mod range;
 
-pub use clusters::clusters;
+pub use alarms::alarms;
+pub use canvas::{axis_name, extremes, stretches};
+pub use clusters::{clusters, mostly_overlap};
 pub use holes::holes;
 pub use range::range;

@@ -16,6 +16,7 @@ pub fn range(solutions: &[Answer], varied: Varied, scale: Option<Scale>) -> Stri
     let (counted, each) = match varied {
         Varied::Clusters => ("number of clusters, k", "k"),
         Varied::Outliers => ("most series left out", "number of outliers"),
+        Varied::Switches => ("most changes of cluster", "number of switches"),
     };
     let highest = if first.value() > 0.0 { 1.05 * first.value() } else { 1.0 };
     let across =

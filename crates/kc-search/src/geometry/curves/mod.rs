@@ -18,6 +18,7 @@ const MOST_STEPS: f64 = 2e10;
 pub struct Curves<'a> {
     pub instance: &'a CurveInstance,
     cells: Cells,
+    steps: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,7 +35,11 @@ pub struct Probe<'a> {
 
 impl<'a> Curves<'a> {
     pub fn new(instance: &'a CurveInstance) -> Self {
-        Self { instance, cells: Cells::new(instance.measurements(), instance.knots()) }
+        Self { instance, cells: Cells::new(instance.measurements(), instance.knots()), steps: None }
+    }
+
+    pub fn with_steps(self, steps: Option<usize>) -> Self {
+        Self { steps, ..self }
     }
 
     /// Refuses a range of k that holds one too large to search.
@@ -164,6 +169,22 @@ impl<'a> Geometry for Curves<'a> {
     fn costs(band: &Band) -> [usize; 2] {
         let pieces = band.piece_count();
         [30 + 5 * pieces, 100 + 10 * pieces]
+    }
+
+    fn steps(&self) -> Option<usize> {
+        self.steps
+    }
+
+    fn cuts(&self, site: Site<'a>) -> Vec<f64> {
+        [vec![0.0], site.curve.switching_times(self.steps), vec![1.0]].concat()
+    }
+
+    fn growths(band: &Band, site: Site<'a>, cuts: &[f64]) -> Vec<f64> {
+        band.growths(site.curve, cuts)
+    }
+
+    fn add_stay(band: &mut Band, site: Site<'a>, during: [f64; 2]) {
+        band.add_stay(site.curve, site.id, during);
     }
 
     fn probing_cost(&self) -> usize {

@@ -6,6 +6,9 @@ use crate::{Geometry, Id, Problem};
 pub const LANES: usize = 16;
 pub type Vector = [f32; LANES];
 
+/// A station, and a time from 0 to 1 just before it.
+pub type Cut = (usize, f64);
+
 /// The fewest times. Lines need that many to show where they cross.
 const FEWEST: usize = 16;
 /// Positions are cut off at this many units, so that no sum overflows.
@@ -26,35 +29,45 @@ pub struct Grid {
     pub weights: Vec<Vector>,
     /// The length that counts as 1.
     pub unit: f64,
+    /// The times from 0 to 1 of each variable's stations.
+    pub times: Vec<f64>,
 }
 
 impl Grid {
     /// About `most` stations at most, and two between any two knots where that allows it.
     pub fn new<G: Geometry>(problem: &Problem<G>, most: usize, unit: f64) -> Self {
         let (times, variables) = problem.geometry.knots();
-        let (steps, most) = (times.len() - 1, (most / variables).max(FEWEST));
-        let length = times[steps] - times[0];
+        let (length, most) = (times[times.len() - 1], (most / variables).max(FEWEST));
+        let count = problem.geometry.steps().filter(|&count| count < most / 2).unwrap_or(1);
+        let ends = (1..count).map(|step| length * step as f64 / count as f64);
+        let mut breaks: Vec<f64> = times.iter().copied().chain(ends).collect();
+        breaks.sort_by(f64::total_cmp);
+        breaks.dedup();
         // An outline sags between two knots, so neither the knots nor the middles measure it well.
-        let parts = FEWEST.div_ceil(steps).max(2);
-        let mut places: Vec<(usize, f64, f64)> = Vec::new();
-        if steps * parts <= most {
-            for (knot, pair) in times.windows(2).enumerate() {
-                let weight = (pair[1] - pair[0]) / length / parts as f64;
+        let parts = FEWEST.div_ceil(breaks.len() - 1).max(2);
+        let mut moments: Vec<(f64, f64)> = Vec::new();
+        if (breaks.len() - 1) * parts <= most {
+            for pair in breaks.windows(2) {
                 let share = |part: usize| match parts {
                     2 => [0.2113, 0.7887][part],
                     _ => (part as f64 + 0.5) / parts as f64,
                 };
-                places.extend((0..parts).map(|part| (knot, share(part), weight)));
+                let step = pair[1] - pair[0];
+                moments.extend(
+                    (0..parts)
+                        .map(|part| (pair[0] + step * share(part), step / length / parts as f64)),
+                );
             }
         } else {
-            places.extend((0..most).map(|cell| {
-                // Offsets by the golden ratio keep in step with no period of the data.
-                let time = times[0]
-                    + length * (cell as f64 + (cell as f64 * 0.618_034).fract()) / most as f64;
-                let knot = times.partition_point(|&knot| knot <= time).clamp(1, steps) - 1;
-                (knot, (time - times[knot]) / (times[knot + 1] - times[knot]), 1.0 / most as f64)
-            }));
+            // Offsets by the golden ratio keep in step with no period of the data.
+            let time = |cell: f64| length * (cell + (cell * 0.618_034).fract()) / most as f64;
+            moments.extend((0..most).map(|cell| (time(cell as f64), 1.0 / most as f64)));
         }
+        let place = |&(time, weight): &(f64, f64)| {
+            let knot = times.partition_point(|&knot| knot <= time).clamp(1, times.len() - 1) - 1;
+            (knot, (time - times[knot]) / (times[knot + 1] - times[knot]), weight)
+        };
+        let places: Vec<(usize, f64, f64)> = moments.iter().map(place).collect();
         let station = |variable: usize| {
             places.iter().map(move |&(knot, share, _)| Station {
                 knot: variable * times.len() + knot,
@@ -85,13 +98,32 @@ impl Grid {
             seen.sort_by(f64::total_cmp);
             station.origin = seen.get(seen.len() / 2).copied().unwrap_or(fallback);
         }
-        Self { stations, weights, unit }
+        Self {
+            stations,
+            weights,
+            unit,
+            times: moments.iter().map(|moment| moment.0 / length).collect(),
+        }
     }
 
     /// The number of vectors for one series.
     #[inline]
     pub fn vectors(&self) -> usize {
         self.weights.len()
+    }
+
+    /// The number of stations, over all variables.
+    pub fn count(&self) -> usize {
+        self.stations.len()
+    }
+
+    /// Those of a series' cuts that the grid can tell apart, each with the station after it.
+    pub fn cuts(&self, all: &[f64]) -> Vec<Cut> {
+        let cut = |&time: &f64| (self.times.partition_point(|&station| station < time), time);
+        let mut inner: Vec<Cut> = all.iter().map(cut).collect();
+        inner.retain(|cut| (1..self.times.len()).contains(&cut.0));
+        let middles = inner.chunk_by(|a, b| a.0 == b.0).map(|run| run[run.len() / 2]);
+        [(0, 0.0)].into_iter().chain(middles).chain([(self.times.len(), 1.0)]).collect()
     }
 
     /// The positions of some series, one after the other.

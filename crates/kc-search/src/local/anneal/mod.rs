@@ -8,10 +8,11 @@ mod grid;
 mod soft;
 mod state;
 mod subset;
+mod tours;
 
 use kc_geom::Objective;
 
-use crate::{Best, Contender, Geometry, Meter, OUTSIDE, Problem, Random, Stop};
+use crate::{Best, Contender, Geometry, Meter, OUTSIDE, Problem, Random, Route, Stop};
 use state::{Climate, State};
 use subset::Subset;
 
@@ -46,8 +47,7 @@ pub struct Annealer<'a, G> {
     random: Random,
     run: Option<Run>,
     runs: u32,
-    /// The members' best labels, and their value on the grid.
-    elite: (f64, Vec<u32>),
+    elite: Draft,
     /// The best value that the elite knows of.
     seen: f64,
     /// Whether the subset has just taken in new members.
@@ -67,7 +67,30 @@ struct Run {
     rivalry: f64,
     /// The width that β refers to.
     width: f64,
-    best: (f64, Vec<u32>),
+    best: Draft,
+}
+
+/// A clustering of the members, and its value on the grid. A label from k on is none.
+#[derive(Clone)]
+struct Draft {
+    value: f64,
+    labels: Vec<u32>,
+    routes: Vec<Route>,
+}
+
+impl Draft {
+    const NONE: Self = Self { value: f64::INFINITY, labels: Vec::new(), routes: Vec::new() };
+
+    /// The state with these labels and routes, in which no more are out than may be.
+    fn state(&self, k: usize, climate: Climate) -> (State, usize) {
+        let labels = self.labels.iter().map(|&label| label.min(k as u32)).collect();
+        let mut state = State::new(labels, k, climate.rows);
+        let mut work = state.rebuild(climate) + state.follow(&self.routes, climate);
+        if climate.subset.switches > 0 {
+            work += state.settle_in(climate);
+        }
+        (state, work)
+    }
 }
 
 /// The number at this share of the way from one to another, in equal ratios.
@@ -93,14 +116,17 @@ impl Run {
             gamma: self.rivalry * beta,
             rows,
             outliers,
+            subset,
         }
     }
 
     fn note(&mut self, climate: Climate) {
         let value = self.state.value(climate.objective);
-        if self.state.rows_out <= climate.outliers && value < self.best.0 {
-            self.best.0 = value;
-            self.best.1.clone_from(&self.state.labels);
+        let is_allowed = self.state.rows_out <= climate.outliers
+            && self.state.tours.switches <= climate.subset.switches;
+        if is_allowed && value < self.best.value {
+            (self.best.value, self.best.routes) = (value, self.state.routes(&climate));
+            self.best.labels.clone_from(&self.state.labels);
         }
     }
 }
@@ -110,7 +136,7 @@ impl<'a, G: Geometry> Annealer<'a, G> {
         let mut random = Random::new(best.k as u64);
         let gumbel = |_| -libm::log(-libm::log(random.fraction().max(1e-9)));
         let noise = Box::new(std::array::from_fn(gumbel));
-        let (subset, elite) = (Subset::new(problem, best.value), (f64::INFINITY, Vec::new()));
+        let (subset, elite) = (Subset::new(problem, best.value), Draft::NONE);
         Self {
             problem,
             subset,
@@ -138,13 +164,12 @@ impl<'a, G: Geometry> Annealer<'a, G> {
         let comparisons = subset.ids.len() * (k + 1) * (22 + 7 * subset.grid.vectors());
         if best.value < self.seen && (self.runs == 0 || !self.is_partial()) {
             meter.spend(comparisons + best.plan.outlines().len() * subset.reading_cost())?;
-            self.elite = (
-                best.value / subset.grid.unit,
-                subset.labels_in(&self.problem.geometry, &best.plan, k),
-            );
+            let labels = subset.labels_in(&self.problem.geometry, &best.plan, k);
+            let routes = if self.is_partial() { Vec::new() } else { best.plan.routes.clone() };
+            self.elite = Draft { value: best.value / subset.grid.unit, labels, routes };
             self.seen = best.value;
         }
-        let mut labels = self.elite.1.clone();
+        let mut draft = self.elite.clone();
         let kind = if self.runs == 0 { ANEW + ONE_MOVED } else { self.random.fraction() };
         let (moved, first) = match kind {
             _ if std::mem::take(&mut self.is_renewed) => (0, STAGES * 5 / 12),
@@ -153,27 +178,45 @@ impl<'a, G: Geometry> Annealer<'a, G> {
             _ if self.runs == 0 => (0, 0),
             _ => (0, self.random.below(STAGES as usize / 2) as u32),
         };
-        if moved > 0 && k > 1 {
-            meter.spend(subset.relocate(&mut labels, k, moved, &mut self.random))?;
+        let is_unrouted = subset.switches > 0 && self.runs == 0 && draft.routes.is_empty();
+        if moved > 0 && k > 1 || is_unrouted {
+            // Those who are to move would blur the clusters, so they start outside.
+            let outliers = subset.outliers + subset.switches.min(subset.ids.len() / 4);
+            draft.routes.clear();
+            draft.labels.iter_mut().for_each(|label| *label = (*label).min(k as u32));
+            meter.spend(subset.relocate(
+                &mut draft.labels,
+                k,
+                moved,
+                outliers,
+                &mut self.random,
+            ))?;
         }
         let whole = LENGTH * comparisons as f64 * (1.0 + f64::from(self.runs) / DOUBLING);
         let length = whole.min(meter.left() as f64 / FEWEST_RUNS).max(4.0 * comparisons as f64)
             as usize
             / STAGES as usize;
         let mut run = Run {
-            state: State::new(labels, k, &subset.rows),
+            state: State::new(Vec::new(), k, &[]),
             first,
             stage: first,
             left: length,
             length,
             heat: between(HEATS, if self.runs == 0 { 0.5 } else { self.random.fraction() }),
             rivalry: between(RIVALRIES, self.random.fraction()),
-            width: self.elite.0.clamp(1e-3, 1.0)
+            width: self.elite.value.clamp(1e-3, 1.0)
                 / if objective == Objective::Sum { 2.0 } else { 1.0 },
-            best: (f64::INFINITY, Vec::new()),
+            best: Draft::NONE,
         };
         let climate = run.climate(subset, objective, k);
-        meter.spend(run.state.rebuild(climate) + run.state.set_price(climate))?;
+        let mut work;
+        (run.state, work) = draft.state(k, climate);
+        work += run.state.set_price(climate);
+        if subset.switches > 0 {
+            run.note(climate);
+            work += run.state.set_toll(climate);
+        }
+        meter.spend(work)?;
         self.runs += 1;
         Ok(run)
     }
@@ -187,50 +230,77 @@ impl<'a, G: Geometry> Annealer<'a, G> {
     ) -> Result<(), Stop> {
         let (problem, k) = (self.problem, best.k);
         let climate = run.climate(&self.subset, problem.objective, k);
-        let work = run.state.balance(climate);
+        let mut work = run.state.balance(climate);
+        if self.subset.switches > 0 {
+            work += run.state.balance_switches(climate);
+        }
         run.note(climate);
-
-        let is_promising = run.best.0 * self.subset.grid.unit < best.value * PROMISING
-            && run.best.0 != self.elite.0;
-        let (geometry, count) = (&problem.geometry, problem.geometry.count());
-        let labels: Vec<u32> = if !self.is_partial() {
+        let value = run.best.value;
+        let is_promising =
+            value * self.subset.grid.unit < best.value * PROMISING && value != self.elite.value;
+        let (labels, routes) = if !self.is_partial() {
             if !is_promising {
                 return meter.spend(work);
             }
-            run.best
-                .1
-                .iter()
-                .map(|&label| if label as usize == k { OUTSIDE } else { label })
-                .collect()
+            (
+                run.best.labels.iter().map(|&label| outside_from(k, label)).collect(),
+                run.best.routes.clone(),
+            )
         } else {
-            let is_better = run.best.0 < self.elite.0;
+            let is_better = value < self.elite.value;
             if is_better {
                 self.elite = run.best.clone();
             }
             if self.runs < TRIALS || self.runs > TRIALS && !(is_better && is_promising) {
                 return meter.spend(work);
             }
-            // Halfway to the true width, the cost of a series also says how near to an edge it is.
-            run.stage = STAGES * 3 / 4;
-            let climate = run.climate(&self.subset, problem.objective, k);
-            meter.spend(count * (self.subset.reading_cost() + k * climate.look() / 2) / 2)?;
-            let mut state = State::new(self.elite.1.clone(), k, &self.subset.rows);
-            state.rebuild(climate);
-            let rated = self.subset.rate_all(geometry, &state, climate, meter)?;
-            let labels = self.subset.renew(problem, &rated);
-            self.elite = (
-                f64::INFINITY,
-                self.subset.ids.iter().map(|id| labels[id.index()].min(k as u32)).collect(),
-            );
-            self.is_renewed = true;
-            labels
+            (self.renew(&mut run, k, meter)?, self.elite.routes.clone())
         };
-        let (is_better, building) = best.offer_labels(geometry, labels, meter);
+        let (is_better, building) = best.offer_routes(&problem.geometry, labels, routes, meter);
         if is_better && !self.is_partial() {
             (self.elite, self.seen) = (run.best, best.value);
         }
         meter.spend(work + building)
     }
+
+    /// Labels all series by the elite, and makes the hardest of them members.
+    fn renew(&mut self, run: &mut Run, k: usize, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
+        let (problem, count) = (self.problem, self.problem.geometry.count());
+        // Halfway to the true width, the cost of a series also says how near to an edge it is.
+        run.stage = STAGES * 3 / 4;
+        let climate = run.climate(&self.subset, problem.objective, k);
+        meter.spend(count * (self.subset.reading_cost() + k * climate.look() / 2) / 2)?;
+        let rated = self.subset.rate_all(
+            &problem.geometry,
+            &self.elite.state(k, climate).0,
+            climate,
+            meter,
+        )?;
+        // A sample had only its share of the switches, so all are given out anew.
+        let pending = if self.subset.switches < problem.switches {
+            problem.switches.min(count / 4)
+        } else {
+            0
+        };
+        let routes = if pending > 0 { Vec::new() } else { std::mem::take(&mut self.elite.routes) };
+        let mut labels = self.subset.renew(problem, &rated, &routes, pending);
+        let own = self.subset.ids.iter().map(|id| labels[id.index()].min(k as u32)).collect();
+        (self.elite, self.is_renewed) = (Draft { labels: own, routes, ..Draft::NONE }, true);
+        if pending > 0 {
+            let climate = run.climate(&self.subset, problem.objective, k);
+            let (state, work) = self.elite.state(k, climate);
+            for (id, &label) in self.subset.ids.iter().zip(&state.labels) {
+                labels[id.index()] = outside_from(k, label);
+            }
+            (self.elite.routes, self.elite.labels) = (state.routes(&climate), state.labels);
+            meter.spend(work)?;
+        }
+        Ok(labels)
+    }
+}
+
+fn outside_from(k: usize, label: u32) -> u32 {
+    if label as usize >= k { OUTSIDE } else { label }
 }
 
 impl<G: Geometry> Contender<G> for Annealer<'_, G> {
@@ -253,7 +323,10 @@ impl<G: Geometry> Contender<G> for Annealer<'_, G> {
             }
             let climate = run.climate(&self.subset, self.problem.objective, best.k);
             while run.left > 0 && work < 100_000 {
-                let sweep = run.state.sweep(climate, &self.noise, &mut self.random);
+                let mut sweep = run.state.sweep(climate, &self.noise, &mut self.random);
+                if self.subset.switches > 0 {
+                    sweep += run.state.sweep_switches(climate, &self.noise, &mut self.random);
+                }
                 (run.left, work) = (run.left.saturating_sub(sweep), work + sweep);
                 run.note(climate);
             }

@@ -47,6 +47,8 @@ pub struct SoftBand {
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub rows: &'a [Vector],
+    /// Further rows, which are numbered on from those.
+    pub pieces: &'a [Vector],
     pub weights: &'a [Vector],
     pub beta: f32,
 }
@@ -54,7 +56,11 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     #[inline(always)]
     pub fn row(self, member: u32) -> &'a [Vector] {
-        &self.rows[member as usize * self.weights.len()..][..self.weights.len()]
+        let (start, width) = (member as usize * self.weights.len(), self.weights.len());
+        match start.checked_sub(self.rows.len()) {
+            None => &self.rows[start..][..width],
+            Some(start) => &self.pieces[start..][..width],
+        }
     }
 
     /// The mean squared gap between two series while both are present; infinite if they never are.
@@ -204,6 +210,11 @@ impl SoftBand {
         saving(&self.edges, view, row)
     }
 
+    /// The growth, or for a member the saving, at each station.
+    pub fn spread(&self, view: View, row: &[Vector], is_member: bool, each: &mut [Vector]) {
+        spread(&self.edges, view, row, is_member, each);
+    }
+
     pub fn add(&mut self, view: View, row: &[Vector]) {
         add(self, view, row);
     }
@@ -234,23 +245,18 @@ impl SoftBand {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn growth(edges: &[[Edge; 2]], view: View, row: &[Vector]) -> f64 {
-    let (mut sums, unit) = ([0.0; LANES], 1.0 / view.beta);
-    for (([low, high], x), weights) in edges.iter().zip(row).zip(view.weights) {
-        fence();
-        sums = each!(|lane| {
-            let leads = [-x[lane] - low.soft[lane], x[lane] - high.soft[lane]];
-            let near = tail(leads[0].abs(), view.beta) + tail(leads[1].abs(), view.beta);
-            let both = greater(leads[0], 0.0) + greater(leads[1], 0.0) + unit * near;
-            sums[lane] + weights[lane] * both
-        });
-    }
-    total(sums)
+#[inline(always)]
+fn gain([low, high]: &[Edge; 2], x: &Vector, beta: f32) -> Vector {
+    let unit = 1.0 / beta;
+    each!(|lane| {
+        let leads = [-x[lane] - low.soft[lane], x[lane] - high.soft[lane]];
+        let near = tail(leads[0].abs(), beta) + tail(leads[1].abs(), beta);
+        greater(leads[0], 0.0) + greater(leads[1], 0.0) + unit * near
+    })
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn saving(edges: &[[Edge; 2]], view: View, row: &[Vector]) -> f64 {
+#[inline(always)]
+fn loss([low, high]: &[Edge; 2], x: &Vector, beta: f32) -> Vector {
     #[inline(always)]
     fn fall(edge: &Edge, x: f32, lane: usize, beta: f32, unit: f32) -> f32 {
         // Any but the first makes up at most half of the sum, so this stays close to −log₂(1 − its share).
@@ -258,16 +264,39 @@ fn saving(edges: &[[Edge; 2]], view: View, row: &[Vector]) -> f64 {
         let inner = share * (unit + 2.2 * unit * (share * share));
         if x >= edge.first[lane] { edge.drop[lane] } else { inner }
     }
-    let (mut sums, beta, unit) = ([0.0; LANES], view.beta, 1.0 / view.beta);
-    for (([low, high], x), weights) in edges.iter().zip(row).zip(view.weights) {
+    let unit = 1.0 / beta;
+    each!(|lane| fall(low, -x[lane], lane, beta, unit) + fall(high, x[lane], lane, beta, unit))
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn growth(edges: &[[Edge; 2]], view: View, row: &[Vector]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for ((edges, x), weights) in edges.iter().zip(row).zip(view.weights) {
         fence();
-        sums = each!(|lane| {
-            let both =
-                fall(low, -x[lane], lane, beta, unit) + fall(high, x[lane], lane, beta, unit);
-            sums[lane] + weights[lane] * both
-        });
+        let own = gain(edges, x, view.beta);
+        sums = each!(|lane| sums[lane] + weights[lane] * own[lane]);
     }
     total(sums)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn saving(edges: &[[Edge; 2]], view: View, row: &[Vector]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for ((edges, x), weights) in edges.iter().zip(row).zip(view.weights) {
+        fence();
+        let own = loss(edges, x, view.beta);
+        sums = each!(|lane| sums[lane] + weights[lane] * own[lane]);
+    }
+    total(sums)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn spread(edges: &[[Edge; 2]], view: View, row: &[Vector], is_member: bool, all: &mut [Vector]) {
+    for (((edges, x), weights), each) in edges.iter().zip(row).zip(view.weights).zip(all) {
+        fence();
+        let own = if is_member { loss(edges, x, view.beta) } else { gain(edges, x, view.beta) };
+        *each = each!(|lane| weights[lane] * own[lane]);
+    }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]

@@ -4,6 +4,8 @@ use kc_geom::Objective;
 
 use super::grid::Vector;
 use super::soft::{SoftBand, View};
+use super::subset::Subset;
+use super::tours::Tours;
 use crate::Random;
 
 /// A move that costs this many temperatures, beyond a share of what staying costs, is not looked at
@@ -11,9 +13,9 @@ use crate::Random;
 const HOPELESS: (f64, f64) = (5.0, 0.3);
 const LONGEST_NAP: f64 = 12.0;
 /// A member that costs less than this many temperatures is deep inside, and would only wander.
-const CALM: f64 = 0.7;
+pub(super) const CALM: f64 = 0.7;
 /// How much each row beyond those allowed adds to the price of leaving out, over the root of Z.
-const STIFFNESS: f64 = 0.1;
+pub(super) const STIFFNESS: f64 = 0.1;
 
 /// How the moves of one sweep are judged.
 #[derive(Clone, Copy)]
@@ -26,6 +28,7 @@ pub struct Climate<'a> {
     /// The rows of each member, and how many may be left out.
     pub rows: &'a [u32],
     pub outliers: usize,
+    pub subset: &'a Subset,
 }
 
 impl Climate<'_> {
@@ -38,14 +41,14 @@ impl Climate<'_> {
 /// A `usize` result of its methods is a cost.
 #[derive(Clone)]
 pub struct State {
-    /// Each member's cluster. One past the last cluster means out.
+    /// Each member's cluster. One past the last cluster means out, and two past it moving.
     pub labels: Vec<u32>,
-    bands: Vec<SoftBand>,
+    pub(super) bands: Vec<SoftBand>,
     /// The members of each cluster and those who are out, and each member's place in its list.
-    lists: Vec<Vec<u32>>,
-    places: Vec<u32>,
+    pub(super) lists: Vec<Vec<u32>>,
+    pub(super) places: Vec<u32>,
     /// For each member, the sweep in which each cluster is next looked at, and then the least of those.
-    alarms: Vec<u32>,
+    pub(super) alarms: Vec<u32>,
     sweeps: u32,
     /// What the objective gains for a unit of each cluster's width.
     pressures: Vec<f64>,
@@ -53,12 +56,13 @@ pub struct State {
     offsets: Vec<f64>,
     pub rows_out: usize,
     /// What it costs to leave one row out.
-    price: f64,
+    pub(super) price: f64,
+    pub tours: Tours,
 }
 
 impl State {
     pub fn new(labels: Vec<u32>, k: usize, rows: &[u32]) -> Self {
-        let (mut lists, mut places) = (vec![Vec::new(); k + 1], Vec::new());
+        let (mut lists, mut places) = (vec![Vec::new(); k + 2], Vec::new());
         for (member, &label) in (0..).zip(&labels) {
             places.push(lists[label as usize].len() as u32);
             lists[label as usize].push(member);
@@ -77,13 +81,14 @@ impl State {
             offsets,
             rows_out,
             price: 0.0,
+            tours: Tours::default(),
         }
     }
 
     /// Measures the bands afresh, as a new β needs.
     pub fn rebuild(&mut self, climate: Climate) -> usize {
         for (band, list) in self.bands.iter_mut().zip(&self.lists) {
-            band.rebuild(climate.view, list);
+            band.rebuild(self.tours.view(climate.view), list);
         }
         self.align(climate);
         self.labels.len() * (5 + 12 * climate.view.weights.len())
@@ -102,7 +107,7 @@ impl State {
         self.press(climate);
     }
 
-    fn press(&mut self, climate: Climate) {
+    pub(super) fn press(&mut self, climate: Climate) {
         if climate.objective == Objective::Sum {
             return;
         }
@@ -117,7 +122,7 @@ impl State {
 
     /// The change in the objective if a cluster's width changed by this much.
     #[inline]
-    fn change(&self, cluster: usize, growth: f64, climate: &Climate) -> f64 {
+    pub(super) fn change(&self, cluster: usize, growth: f64, climate: &Climate) -> f64 {
         let (power, pressure) = (climate.gamma * growth, self.pressures[cluster]);
         match climate.objective {
             Objective::Sum => growth,
@@ -128,7 +133,7 @@ impl State {
 
     /// What the objective would save without a member, unless it is out.
     #[inline]
-    fn saving(&self, member: u32, climate: &Climate) -> Option<f64> {
+    pub(super) fn saving(&self, member: u32, climate: &Climate) -> Option<f64> {
         let own = self.labels[member as usize] as usize;
         let saving = self.bands.get(own)?.saving(climate.view, climate.view.row(member));
         Some(-self.change(own, -saving, climate))
@@ -178,7 +183,7 @@ impl State {
         for member in 0..self.labels.len() as u32 {
             surplus += self.rows_out as f64 - allowed as f64;
             let first = member as usize * (k + 1);
-            if self.alarms[first + k] > self.sweeps {
+            if self.alarms[first + k] > self.sweeps || self.labels[member as usize] as usize > k {
                 continue;
             }
             let (own, rows) =
@@ -264,27 +269,33 @@ impl State {
         work
     }
 
-    fn shift(&mut self, member: u32, to: usize, climate: Climate) -> usize {
-        let (view, rows) = (climate.view, climate.rows[member as usize] as usize);
+    pub(super) fn shift(&mut self, member: u32, to: usize, climate: Climate) -> usize {
+        let (k, rows) = (self.bands.len(), climate.rows[member as usize] as usize);
         let from = std::mem::replace(&mut self.labels[member as usize], to as u32) as usize;
-        let place =
-            std::mem::replace(&mut self.places[member as usize], self.lists[to].len() as u32);
+        self.rows_out = self.rows_out + rows * usize::from(to == k) - rows * usize::from(from == k);
+        let work = self.detach(member, from, climate.view);
+        self.attach(member, to, climate.view);
+        self.press(climate);
+        work + 100 + 8 * k + 90 * climate.view.weights.len()
+    }
+
+    /// Takes a member or a piece off a list, and out of its band.
+    pub(super) fn detach(&mut self, item: u32, from: usize, view: View) -> usize {
+        let (place, view) = (self.places[item as usize], self.tours.view(view));
         self.lists[from].swap_remove(place as usize);
         if let Some(&last) = self.lists[from].get(place as usize) {
             self.places[last as usize] = place;
         }
-        self.lists[to].push(member);
-        let mut work = 100 + 8 * self.bands.len() + 90 * view.weights.len();
-        match self.bands.get_mut(from) {
-            Some(band) => work += 6 * band.remove(view, view.row(member), &self.lists[from]),
-            None => self.rows_out -= rows,
-        }
-        match self.bands.get_mut(to) {
-            Some(band) => band.add(view, view.row(member)),
-            None => self.rows_out += rows,
-        }
-        self.press(climate);
-        work
+        self.bands
+            .get_mut(from)
+            .map_or(0, |band| 6 * band.remove(view, view.row(item), &self.lists[from]))
+    }
+
+    pub(super) fn attach(&mut self, item: u32, to: usize, view: View) {
+        let view = self.tours.view(view);
+        self.places[item as usize] = self.lists[to].len() as u32;
+        self.lists[to].push(item);
+        self.bands.get_mut(to).into_iter().for_each(|band| band.add(view, view.row(item)));
     }
 }
 

@@ -1,11 +1,13 @@
 //! The series that are annealed: all, or of very many a sample and then the hardest to place.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::grid::{Grid, LANES, Vector};
+use super::grid::{Cut, Grid, LANES, Vector};
 use super::soft::{SoftBand, View};
 use super::state::{Climate, State};
-use crate::{Geometry, Hull, Id, Meter, OUTSIDE, Plan, Problem, Random, Stop};
+use crate::{Geometry, Hull, Id, Meter, OUTSIDE, Plan, Problem, Random, Route, Stop};
 
 /// The most stations of the grid, and the most members.
 const STATIONS: usize = 256;
@@ -21,29 +23,48 @@ pub struct Subset {
     pub rows: Vec<u32>,
     /// The rows that may be left out, besides those that are not even members.
     pub outliers: usize,
+    /// The switches that they may make, and if there are any, where each may make them.
+    pub switches: usize,
+    pub cuts: Vec<Arc<[Cut]>>,
 }
 
 impl Subset {
     /// Lengths count in `unit`.
     pub fn new<G: Geometry>(problem: &Problem<G>, unit: f64) -> Self {
         let grid = Grid::new(problem, STATIONS, unit);
-        let mut subset =
-            Self { grid, ids: Vec::new(), table: Vec::new(), rows: Vec::new(), outliers: 0 };
+        let mut subset = Self {
+            grid,
+            ids: Vec::new(),
+            table: Vec::new(),
+            rows: Vec::new(),
+            outliers: 0,
+            switches: 0,
+            cuts: Vec::new(),
+        };
         subset.fill(problem, problem.sample(MEMBERS).collect());
         let rows: u64 = subset.rows.iter().map(|&rows| u64::from(rows)).sum();
-        subset.outliers = (problem.outliers as u64 * rows)
-            .div_ceil(problem.geometry.indices().len() as u64) as usize;
+        let share = |all: usize| {
+            (all as u128 * u128::from(rows)).div_ceil(problem.geometry.indices().len() as u128)
+                as usize
+        };
+        (subset.outliers, subset.switches) = (share(problem.outliers), share(problem.switches));
         subset
     }
 
     fn fill<G: Geometry>(&mut self, problem: &Problem<G>, ids: Vec<Id>) {
         self.table = self.grid.table(&problem.geometry, &ids);
         self.rows = ids.iter().map(|&id| problem.rows(id) as u32).collect();
+        self.cuts.clear();
+        for &id in ids.iter().filter(|_| problem.switches > 0) {
+            let own = self.grid.cuts(&problem.geometry.cuts(problem.geometry.site(id)));
+            let same = self.cuts.last().filter(|last| ***last == *own).cloned();
+            self.cuts.push(same.unwrap_or_else(|| own.into()));
+        }
         self.ids = ids;
     }
 
     pub fn view(&self, beta: f64) -> View<'_> {
-        View { rows: &self.table, weights: &self.grid.weights, beta: beta as f32 }
+        View { rows: &self.table, pieces: &[], weights: &self.grid.weights, beta: beta as f32 }
     }
 
     /// The work of reading one series onto the grid.
@@ -51,18 +72,32 @@ impl Subset {
         100 + 2 * LANES * self.grid.vectors()
     }
 
-    /// Each member's cluster in a plan for k clusters; k for those who are out.
+    /// Each member's cluster in a plan for k clusters; k for those who are out or move.
     pub fn labels_in<G: Geometry>(&self, geometry: &G, plan: &Plan<G::Hull>, k: usize) -> Vec<u32> {
         let view = self.view(1e4);
-        let band = |hull: &G::Hull| {
-            let (rows, mut band) =
+        let band = |(hull, cluster): (&G::Hull, u32)| {
+            let (mut rows, mut band) =
                 (self.grid.table(geometry, &hull.members()), SoftBand::default());
             let members: Vec<u32> = (0..(rows.len() / self.grid.vectors()) as u32).collect();
-            band.rebuild(View { rows: &rows, weights: view.weights, beta: view.beta }, &members);
+            let width = self.grid.vectors();
+            for (row, id) in rows.chunks_mut(width).zip(hull.members()) {
+                let Some(route) = plan.routes.iter().find(|route| route.id == id) else { continue };
+                for (x, time) in
+                    row.as_flattened_mut().iter_mut().zip(self.grid.times.iter().cycle())
+                {
+                    let stay = route.stays[route.stays.partition_point(|stay| stay.1 < *time)];
+                    *x = if stay.0 == cluster { *x } else { f32::NAN };
+                }
+            }
+            band.rebuild(
+                View { rows: &rows, pieces: &[], weights: view.weights, beta: view.beta },
+                &members,
+            );
             band
         };
         let (bands, mut left_out) =
-            (plan.hulls.iter().map(band).collect::<Vec<_>>(), plan.left_out.clone());
+            (plan.hulls.iter().zip(0..).map(band).collect::<Vec<_>>(), plan.left_out.clone());
+        left_out.extend(plan.routes.iter().map(|route| route.id));
         left_out.sort_unstable();
         let label = |(id, member): (&Id, u32)| match left_out.binary_search(id) {
             Ok(_) => k as u32,
@@ -77,6 +112,7 @@ impl Subset {
         labels: &mut [u32],
         k: usize,
         moved: usize,
+        outliers: usize,
         random: &mut Random,
     ) -> usize {
         let (view, width) = (self.view(1.0), self.grid.vectors());
@@ -105,11 +141,11 @@ impl Subset {
                     centres.chunks(width).map(|centre| view.distance(centre, view.row(member))),
                 );
             }
-            let mut order: Vec<usize> = (0..labels.len()).filter(|_| self.outliers > 0).collect();
+            let mut order: Vec<usize> = (0..labels.len()).filter(|_| outliers > 0).collect();
             order.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
             leave_out(
                 order.into_iter().map(|member| (member, self.rows[member] as usize)),
-                self.outliers,
+                outliers,
                 |member| labels[member] = k as u32,
             );
         }
@@ -146,22 +182,37 @@ impl Subset {
 
     /// Takes in the dearest series that are not plainly outliers, and drops the cheapest members to
     /// make room. Returns a label for every series.
-    pub fn renew<G: Geometry>(&mut self, problem: &Problem<G>, rated: &[(f32, u32)]) -> Vec<u32> {
+    ///
+    /// Those with `routes` stay members. They are labelled as outside, and so are `pending` more rows
+    /// than may be left out, which are to get routes.
+    pub fn renew<G: Geometry>(
+        &mut self,
+        problem: &Problem<G>,
+        rated: &[(f32, u32)],
+        routes: &[Route],
+        pending: usize,
+    ) -> Vec<u32> {
         let dearer =
             |a: &Id, b: &Id| rated[b.index()].0.total_cmp(&rated[a.index()].0).then(a.cmp(b));
         let mut dearest: Vec<Id> = (0..rated.len()).map(Id::new).collect();
-        let count = (problem.outliers + MEMBERS / 2).min(rated.len() - 1);
+        dearest.retain(|id| routes.binary_search_by_key(id, |route| route.id).is_err());
+        let count = (problem.outliers + pending + MEMBERS / 2).min(dearest.len() - 1);
         dearest.select_nth_unstable_by(count, dearer);
         dearest.truncate(count);
         dearest.sort_unstable_by(dearer);
         let mut labels: Vec<u32> = rated.iter().map(|entry| entry.1).collect();
         let mut out = Vec::new();
-        leave_out(dearest.iter().map(|&id| (id, problem.rows(id))), problem.outliers, |id| {
-            out.push(id)
-        });
-        out.iter().for_each(|id| labels[id.index()] = OUTSIDE);
+        leave_out(
+            dearest.iter().map(|&id| (id, problem.rows(id))),
+            problem.outliers + pending,
+            |id| out.push(id),
+        );
+        let movers = routes.iter().map(|route| &route.id);
+        out.iter().chain(movers.clone()).for_each(|id| labels[id.index()] = OUTSIDE);
 
-        let (aside, doubtful) = out.split_at(out.len().saturating_sub(MEMBERS / 8));
+        let (aside, doubtful) =
+            out.split_at(if pending > 0 { 0 } else { out.len().saturating_sub(MEMBERS / 8) });
+        self.switches = problem.switches;
         self.outliers = problem.outliers - aside.iter().map(|&id| problem.rows(id)).sum::<usize>();
         let mut ids: Vec<Id> = self
             .ids
@@ -173,7 +224,7 @@ impl Subset {
         ids.sort_unstable_by(dearer);
         ids.dedup();
         ids.truncate(2 * MEMBERS);
-        ids.extend(doubtful);
+        ids.extend(doubtful.iter().chain(movers));
         ids.sort_unstable();
         self.fill(problem, ids);
         labels

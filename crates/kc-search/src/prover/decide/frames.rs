@@ -66,7 +66,7 @@ impl<G: Geometry> Decider<'_, G> {
             frame.step = Step::LeavesOut;
             self.spare -= item.rows;
             self.left_out.push(at);
-            return 50;
+            return 50 + self.check_routes();
         }
         frame.takes.clear();
         if let Some(latest) = self.clusters.get_mut(option) {
@@ -89,7 +89,7 @@ impl<G: Geometry> Decider<'_, G> {
         }
         let work = 150 + G::costs(&frame.hull)[1];
         self.failed = self.is_too_wide(option) || self.repeats_a_branch(option);
-        if self.failed { work } else { work + self.check_forwards(option) }
+        if self.failed { work } else { work + self.check_forwards(option) + self.check_routes() }
     }
 
     /// Growths are only bounded from below, so the exact diameter can still reach the limit.
@@ -198,7 +198,7 @@ impl<G: Geometry> Decider<'_, G> {
 
     /// Blames the frames that put the members of a frame's outline there.
     #[inline]
-    fn blame_outline(&mut self, frame: Depth) {
+    pub(super) fn blame_outline(&mut self, frame: Depth) {
         self.frames[frame]
             .hull
             .outline()

@@ -2,10 +2,12 @@
 //!
 //! The search is depth-first, and can be paused. Adding sites or lowering the limit keeps every
 //! refuted branch refuted, so it carries on from where it was. `choice` picks what to branch on, and
-//! `frames` applies and undoes the branches.
+//! `frames` applies and undoes the branches. With switches, those who are left out may move
+//! instead, and `routes` finds out whether they can.
 
 mod choice;
 mod frames;
+mod routes;
 
 use std::collections::HashSet;
 
@@ -64,6 +66,11 @@ pub struct Decider<'a, G: Geometry> {
     limit: f64,
     /// The rows that may still be left out.
     spare: usize,
+    /// The switches among those, and whether a plan must give their routes.
+    switches: usize,
+    is_routing: bool,
+    /// The search for routes at the current leaf, while it is paused.
+    router: Vec<routes::Node<G::Hull>>,
     items: Vec<Item<G>>,
     ids: HashSet<Id>,
     /// The first `depth` are applied. The rest are kept for their memory.
@@ -90,6 +97,7 @@ pub struct Decider<'a, G: Geometry> {
 impl<G: Geometry> Clone for Decider<'_, G> {
     fn clone(&self) -> Self {
         Self {
+            router: Vec::new(),
             items: self.items.clone(),
             ids: self.ids.clone(),
             frames: self.frames.clone(),
@@ -111,6 +119,9 @@ impl<'a, G: Geometry> Decider<'a, G> {
             k,
             limit,
             spare: outliers,
+            switches: 0,
+            is_routing: false,
+            router: Vec::new(),
             items: Vec::new(),
             ids: HashSet::new(),
             frames: Vec::new(),
@@ -146,8 +157,13 @@ impl<'a, G: Geometry> Decider<'a, G> {
                 }
             } else if let Some(item) = self.most_constrained(&mut work) {
                 self.branch(item);
-            } else {
+            } else if !self.is_routing {
                 return Ok(Some(self.plan(meter)));
+            } else if let Some(plan) = self.route(meter)? {
+                return Ok(Some(plan));
+            } else {
+                self.fail_to_route();
+                continue;
             }
             work += self.advance();
             meter.spend(work)?;
@@ -255,7 +271,7 @@ impl<'a, G: Geometry> Decider<'a, G> {
         }
         let left_out =
             self.left_out.iter().map(|&frame| self.items[self.frames[frame].item].probe.id());
-        Plan { hulls, left_out: left_out.collect() }
+        Plan { hulls, left_out: left_out.collect(), routes: Vec::new() }
     }
 
     fn restart(&mut self) {
@@ -271,6 +287,7 @@ impl<'a, G: Geometry> Decider<'a, G> {
     /// Undoes every frame, and returns how many there were.
     fn rewind(&mut self) -> Depth {
         let depth = self.depth;
+        self.router.clear();
         while self.depth > 0 {
             self.undo();
         }

@@ -1,0 +1,258 @@
+//! From a plan with routes to labels and moves, without a switch or an outlier that is needless.
+
+use kc_geom::{Band, ClusterId, CurveClustering, CurveSolution, Error, Move, Objective};
+
+use super::tidy::{SAMPLE, survey};
+use crate::{Best, Curves, Geometry, Hull, Id, Meter, OUTSIDE, Problem, ROUNDING, Route, Stop};
+
+/// A clustering while it is tidied.
+struct Draft<'a, 'c> {
+    problem: &'a Problem<Curves<'c>>,
+    /// Outside for the outliers, and for those with routes.
+    labels: Vec<u32>,
+    routes: Vec<Route>,
+    left_out: Vec<Id>,
+    /// The bands of those with labels, and of everyone.
+    bases: Vec<Band>,
+    bands: Vec<Band>,
+}
+
+impl Problem<Curves<'_>> {
+    pub(crate) fn finish_with_moves(
+        &self,
+        best: &Best<Band>,
+        stop: Option<Stop>,
+        meter: &Meter,
+    ) -> Result<CurveSolution, Error> {
+        let mut draft = Draft::new(self, best)?;
+        loop {
+            draft.fill_empty_clusters();
+            let limit =
+                self.objective.value(draft.bands.iter().map(Band::diameter)) * (1.0 + ROUNDING);
+            if !(draft.undo_switches(limit, meter) || draft.take_back(limit)) {
+                break;
+            }
+            draft.bands = (0..best.k).map(|cluster| draft.band(cluster)).collect();
+        }
+        let solution = self.bounded(best.k, draft.clustering()?, best.bound, &best.evidence)?;
+        Ok(solution.with_stop(stop.or(Some(Stop::Rounding))))
+    }
+}
+
+impl<'a, 'c> Draft<'a, 'c> {
+    /// Everyone whom a band contains goes to the one with the nearest centre.
+    fn new(problem: &'a Problem<Curves<'c>>, best: &Best<Band>) -> Result<Self, Error> {
+        let (geometry, plan, meter) = (&problem.geometry, &best.plan, &Meter::unlimited());
+        let mut centres = problem.outline_centres(&plan.hulls);
+        for _ in 0..3 {
+            let seen = survey(problem, &plan.hulls, &centres, problem.sample(SAMPLE), meter)
+                .unwrap_or_default();
+            centres =
+                problem.centres(plan.hulls.len(), seen.iter().map(|seen| (seen.id, seen.holder)));
+        }
+        let mut labels =
+            geometry.label(&plan.hulls, Some(&centres), meter).ok_or(Error::Interrupted)?;
+        let mut apart: Vec<Id> =
+            plan.routes.iter().map(|route| route.id).chain(plan.left_out.iter().copied()).collect();
+        apart.sort_unstable();
+        for (id, label) in labels.iter_mut().enumerate().map(|(id, label)| (Id::new(id), label)) {
+            if apart.binary_search(&id).is_ok() {
+                *label = OUTSIDE;
+            } else if *label == OUTSIDE {
+                // Rounding shows it a hair outside its own band.
+                *label =
+                    cheapest(plan.hulls.iter().map(|band| Curves::growth(band, geometry.site(id))));
+            }
+        }
+        let (routes, left_out) = (plan.routes.clone(), plan.left_out.clone());
+        let mut draft =
+            Self { problem, labels, routes, left_out, bases: Vec::new(), bands: Vec::new() };
+        draft.measure(best.k);
+        Ok(draft)
+    }
+
+    fn measure(&mut self, k: usize) {
+        self.bases = self.problem.geometry.hulls(&self.labels);
+        self.bases.resize_with(k, Band::default);
+        self.bands = (0..k).map(|cluster| self.band(cluster)).collect();
+    }
+
+    fn band(&self, cluster: usize) -> Band {
+        let mut band = self.bases[cluster].clone();
+        for route in &self.routes {
+            for stay in
+                (0..route.stays.len()).filter(|&stay| route.stays[stay].0 as usize == cluster)
+            {
+                Curves::add_stay(
+                    &mut band,
+                    self.problem.geometry.site(route.id),
+                    route.during(stay),
+                );
+            }
+        }
+        band
+    }
+
+    /// Gives each empty cluster a series of its own, if one can be spared. No band grows.
+    fn fill_empty_clusters(&mut self) {
+        let mut empty: Vec<usize> =
+            (0..self.bands.len()).filter(|&cluster| self.bands[cluster].is_empty()).collect();
+        if empty.is_empty() {
+            return;
+        }
+        let (mut is_held, count) = (vec![false; self.bands.len()], empty.len());
+        for label in self.labels.iter_mut().filter(|label| **label != OUTSIDE) {
+            if std::mem::replace(&mut is_held[*label as usize], true) {
+                *label = empty.pop().map_or(*label, |cluster| cluster as u32);
+            }
+        }
+        if empty.len() < count {
+            self.measure(self.bands.len());
+        }
+    }
+
+    /// Whether the value would stay within `limit` if a cluster grew by this much.
+    fn fits(&self, cluster: usize, growth: f64, limit: f64) -> bool {
+        growth
+            + match self.problem.objective {
+                Objective::Sum => self.bands.iter().map(Band::diameter).sum(),
+                _ => self.bands[cluster].diameter(),
+            }
+            <= limit
+    }
+
+    /// Merges stays into their neighbours, or whole routes into one cluster. Says whether any was.
+    fn undo_switches(&mut self, limit: f64, meter: &Meter) -> bool {
+        let mut has_changed = false;
+        for index in 0..self.routes.len() {
+            let (count, route) = (self.routes[index].stays.len(), &self.routes[index]);
+            let merges = (1..count).flat_map(|next| {
+                [(next..next + 1, route.stays[next - 1].0), (next - 1..next, route.stays[next].0)]
+            });
+            let wholes = (0..self.bands.len() as u32)
+                .filter(|_| count > 1)
+                .map(|cluster| (0..count, cluster));
+            let changes: Vec<_> = merges.chain(wholes).collect();
+            has_changed |= changes.into_iter().any(|(stays, cluster)| {
+                self.try_change(index, stays, cluster as usize, limit, meter)
+            });
+        }
+        has_changed
+    }
+
+    fn try_change(
+        &mut self,
+        index: usize,
+        stays: std::ops::Range<usize>,
+        to: usize,
+        limit: f64,
+        meter: &Meter,
+    ) -> bool {
+        let (old, mut new) = (self.routes[index].clone(), self.routes[index].clone());
+        let (site, during) = (
+            self.problem.geometry.site(old.id),
+            [old.during(stays.start)[0], old.during(stays.end - 1)[1]],
+        );
+        new.stays[stays.clone()].iter_mut().for_each(|stay| stay.0 = to as u32);
+        new.join_stays();
+        if new.stays.len() == 1 {
+            new.rows = self.problem.rows(new.id);
+        }
+        if self.fits(to, Curves::growths(&self.bands[to], site, &during)[0], limit) {
+            Curves::add_stay(&mut self.bands[to], site, during);
+            self.routes[index] = new;
+            return true;
+        }
+        // Under a sum, what the other clusters lose can pay for the growth.
+        let shapes = |cluster: &usize| self.bands[*cluster].outline().any(|id| id == old.id);
+        let mut changed: Vec<usize> =
+            old.stays[stays].iter().map(|stay| stay.0 as usize).filter(shapes).collect();
+        if self.problem.objective != Objective::Sum || changed.is_empty() || meter.is_overdue() {
+            return false;
+        }
+        changed.push(to);
+        self.routes[index] = new;
+        let mut bands = self.bands.clone();
+        changed.into_iter().for_each(|cluster| bands[cluster] = self.band(cluster));
+        let fits = bands.iter().map(Band::diameter).sum::<f64>() <= limit;
+        if fits {
+            self.bands = bands
+        } else {
+            self.routes[index] = old
+        }
+        fits
+    }
+
+    /// Gives a cluster to each outlier that fits one, and says whether any did.
+    fn take_back(&mut self, limit: f64) -> bool {
+        let count = self.left_out.len();
+        for id in std::mem::take(&mut self.left_out) {
+            let site = self.problem.geometry.site(id);
+            let growths = self.bands.iter().map(|band| Curves::growth(band, site)).enumerate();
+            let costs: Vec<f64> = growths
+                .map(
+                    |(cluster, growth)| {
+                        if self.fits(cluster, growth, limit) { growth } else { f64::INFINITY }
+                    },
+                )
+                .collect();
+            let cluster = cheapest(costs.iter().copied()) as usize;
+            if costs[cluster].is_finite() {
+                self.labels[id.index()] = cluster as u32;
+                [&mut self.bases, &mut self.bands]
+                    .into_iter()
+                    .for_each(|all| Curves::insert(&mut all[cluster], site));
+            } else {
+                self.left_out.push(id);
+            }
+        }
+        self.left_out.len() < count
+    }
+
+    /// Numbers the clusters by their least first members. Those that start empty come last.
+    fn clustering(mut self) -> Result<CurveClustering, Error> {
+        let instance = self.problem.geometry.instance;
+        self.routes.sort_by_key(|route| route.id);
+        self.routes.iter().for_each(|route| self.labels[route.id.index()] = route.stays[0].0);
+        let mut least = vec![None; self.bands.len()];
+        for (curve, &id) in instance.rows().zip(instance.indices()) {
+            if let Some(known) = least.get_mut(self.labels[id as usize] as usize) {
+                *known = known.filter(|known| curve.total_cmp(known).is_ge()).or(Some(curve));
+            }
+        }
+        let mut order: Vec<usize> =
+            (0..least.len()).filter(|&cluster| !self.bands[cluster].is_empty()).collect();
+        order.sort_by(|&a, &b| match (least[a], least[b]) {
+            (Some(a), Some(b)) => a.total_cmp(&b),
+            (a, b) => a.is_none().cmp(&b.is_none()),
+        });
+        let mut numbers = vec![ClusterId::OUTLIER; least.len()];
+        order.into_iter().zip(0..).for_each(|(cluster, number)| numbers[cluster] = number.into());
+        let number =
+            |label: u32| numbers.get(label as usize).copied().unwrap_or(ClusterId::OUTLIER);
+        let (mut labels, mut moves) = (Vec::with_capacity(instance.row_count()), Vec::new());
+        for (row, &id) in instance.indices().iter().enumerate() {
+            labels.push(number(self.labels[id as usize]));
+            if let Ok(place) =
+                self.routes.binary_search_by_key(&Id::new(id as usize), |route| route.id)
+            {
+                let route = &mut self.routes[place];
+                let Some(left) = route.rows.checked_sub(1) else {
+                    labels[row] = ClusterId::OUTLIER;
+                    continue;
+                };
+                route.rows = left;
+                moves.extend(
+                    route.stays.windows(2).map(|pair| {
+                        Move::new(row, pair[0].1, number(pair[0].0), number(pair[1].0))
+                    }),
+                );
+            }
+        }
+        instance.clustering_with_moves(&labels, &moves)
+    }
+}
+
+fn cheapest(costs: impl Iterator<Item = f64>) -> u32 {
+    costs.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |least| least.1)
+}
