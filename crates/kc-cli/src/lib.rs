@@ -22,15 +22,15 @@ use clap::Parser;
 /// What the Python package shares with the program.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::alarms::{Verdicts, classified, level, read_new};
+    pub use crate::alarms::{Verdicts, classified, read_new};
     pub use crate::args::{Counts, Units};
-    pub use crate::dataset::{Dataset, Model, remembered};
-    pub use crate::output::page::{Sketch, page};
+    pub use crate::dataset::{Dataset, remembered};
+    pub use crate::output::page::{Sketch, Track, page, shown};
     pub use crate::output::plot::mostly_overlap;
     pub use crate::output::sink::Sink;
     pub use crate::question::{Method, Question};
     pub use crate::request::Request;
-    pub use crate::saved::{Saved, load, save};
+    pub use crate::saved::{Change, Saved, load, save};
 }
 
 /// Runs the program with these arguments, the first of which is its name, and returns its status.

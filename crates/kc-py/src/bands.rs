@@ -1,10 +1,11 @@
 //! The clusters of a result, which new series are compared with.
 
-use kc_geom::{Classifier, Error, Measurements, Profile, Scale, Vertex};
+use kc_cli::internal::{classified, mostly_overlap};
+use kc_geom::{Classifier, CurveInstance, Error, Measurements, Objective, Profile, Scale, Vertex};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::series::{self, Series};
+use crate::series::{self, Held, Series};
 use crate::worker::{exception, run};
 
 /// A time from 0 to 1, and each variable's position.
@@ -21,16 +22,19 @@ pub struct Bands {
     pub window: (f64, f64),
     pub are_curves: bool,
     pub scale: Option<Scale>,
+    pub units: Vec<f64>,
 }
 
 #[pymethods]
 impl Bands {
     #[new]
+    #[pyo3(signature = (outlines, window, are_curves, scale, units = Vec::new()))]
     fn new(
         outlines: Outlines,
         window: (f64, f64),
         are_curves: bool,
         scale: Option<&str>,
+        units: Vec<f64>,
     ) -> PyResult<Self> {
         let profile = |polylines: [Vec<Point>; 3]| {
             let [lower, centre, upper] = polylines
@@ -42,11 +46,12 @@ impl Bands {
             window,
             are_curves,
             scale: series::scale(scale)?,
+            units,
         })
     }
 
-    fn __getnewargs__(&self) -> (Outlines, (f64, f64), bool, Option<&'static str>) {
-        (self.outlines(), self.window, self.are_curves, self.scale.map(Scale::name))
+    fn __getnewargs__(&self) -> (Outlines, (f64, f64), bool, Option<&'static str>, &[f64]) {
+        (self.outlines(), self.window, self.are_curves, self.scale.map(Scale::name), &self.units)
     }
 
     fn outlines(&self) -> Outlines {
@@ -57,6 +62,16 @@ impl Bands {
             .iter()
             .map(|profile| [profile.lower(), profile.centre(), profile.upper()].map(points))
             .collect()
+    }
+
+    /// The times of the centres' vertices, from 0 to 1.
+    fn knots<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        let vertices = self.profiles.iter().flat_map(Profile::centre);
+        vertices.map(Vertex::time).collect::<Vec<_>>().into_pyarray(py)
+    }
+
+    fn mostly_overlap(&self, variable: usize) -> bool {
+        mostly_overlap(&self.profiles, variable)
     }
 
     /// The same on a clock that starts so much later.
@@ -82,7 +97,7 @@ impl Bands {
         series: &mut Series,
         threads: usize,
     ) -> PyResult<Array<'py, i64>> {
-        let labels = |classifier: Classifier| {
+        let labels = |classifier: &Classifier| {
             classifier.assign().iter().map(|found| found.cluster().index() as i64).collect()
         };
         Ok(self.compare(py, series, threads, labels)?.into_pyarray(py))
@@ -97,6 +112,19 @@ impl Bands {
     ) -> PyResult<Array<'py, f64>> {
         Ok(self.compare(py, series, threads, |classifier| classifier.excesses())?.into_pyarray(py))
     }
+
+    /// What the series alone cost with the labels that they would be assigned.
+    fn cost(&self, py: Python, series: &mut Series, is_sum: bool, threads: usize) -> PyResult<f64> {
+        let (bands, held) = (self.clone(), series.take()?);
+        run(py, threads, move |_| {
+            let all = bands.prepared(held)?;
+            let found = classified(&bands.profiles, &all, &bands.units, |own| own.assign())?;
+            let all = if bands.units.is_empty() { all } else { all.in_units(&bands.units)? };
+            let labels = found.iter().map(|own| Some(own.cluster()));
+            let clustering = CurveInstance::from_measurements(all)?.clustering(labels)?;
+            Ok(clustering.value(if is_sum { Objective::Sum } else { Objective::Max }))
+        })
+    }
 }
 
 impl Bands {
@@ -105,14 +133,19 @@ impl Bands {
         py: Python,
         series: &mut Series,
         threads: usize,
-        ask: fn(Classifier) -> Vec<T>,
+        ask: fn(&Classifier) -> Vec<T>,
     ) -> PyResult<Vec<T>> {
-        let (bands, all) = (self.clone(), series.take()?);
-        run(py, threads, move |_| Ok(ask(Classifier::new(&bands.profiles, &bands.prepared(all)?)?)))
+        let (bands, held) = (self.clone(), series.take()?);
+        run(py, threads, move |_| {
+            Ok(classified(&bands.profiles, &bands.prepared(held)?, &bands.units, ask)?)
+        })
     }
 
     /// The series in this window, model and scale.
-    fn prepared(&self, all: Measurements) -> Result<Measurements, Error> {
+    pub fn prepared(&self, Held { all, is_prepared, .. }: Held) -> Result<Measurements, Error> {
+        if is_prepared {
+            return Ok(all);
+        }
         let all = series::prepared(
             all.within(self.window.0, self.window.1)?,
             self.are_curves,

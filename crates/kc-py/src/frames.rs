@@ -1,21 +1,14 @@
 //! Frames on their way through the reader.
 
-use kc_table::internal::{BILLION, Kind};
+use kc_cli::internal::{read_new, remembered};
 use kc_table::{Column, Data, Frame, Layout, Options, Ticks};
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::series::Series;
+use crate::record::{NAME, Record};
+use crate::series::{Held, Series, clock};
 use crate::worker::{exception, run};
-
-pyo3::create_exception!(
-    _native,
-    TableError,
-    PyValueError,
-    "A fault in a table: its text, the readings on offer, and whether it holds nothing like a time."
-);
 
 #[derive(FromPyObject)]
 pub enum Cells<'py> {
@@ -44,35 +37,35 @@ impl Cells<'_> {
 }
 
 /// Reads columns with the command's options, and returns the series and all that was found besides.
+///
+/// With a `result`, they are read as new series for it.
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
     columns: Vec<(String, Option<Cells<'py>>)>,
     settings: Vec<(String, String)>,
+    result: Option<&Record>,
     threads: usize,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (mut frame, mut options) = (Frame::default(), Options::default());
-    settings.iter().try_for_each(|(name, text)| options.set(name, text)).map_err(refusal)?;
+    settings.iter().try_for_each(|(name, text)| options.set(name, text)).map_err(exception)?;
     for (head, cells) in columns {
         frame.push(head, cells.map_or(Column::Opaque, Cells::column));
     }
-    let needs_ids = options.period.is_some();
-    let Data { series, about, .. } =
-        run(py, threads, move |_| Ok(kc_table::read_frame("the frame", frame, &options)))?
-            .map_err(refusal)?;
-    let all = match series {
-        kc_table::Series::Lines(_, Some(all)) => all,
-        other => other.into_measurements().map_err(exception)?,
-    };
-    let (fields, from, sources) = (PyDict::new(py), about.window.from, about.sources);
-    let origin = (from.billionths / BILLION).try_into().unwrap_or(0i64);
-    let fraction =
-        from.minus(kc_table::internal::Time::from_billionths(i128::from(origin) * BILLION));
-    let kind = match about.window.kind {
-        Kind::Date | Kind::Instant => "dates",
-        Kind::Clock => "durations",
-        Kind::Number | Kind::Month => "numbers",
-    };
+    let (reading, result) = (remembered(&options), result.map(|record| record.0.clone()));
+    let is_prepared = result.is_some();
+    let (all, mut about) = run(py, threads, move |_| {
+        let read =
+            |frame: Frame, options: &Options| kc_table::read_frame("the frame", frame, options);
+        if let Some(result) = result {
+            return read_new(&result, NAME, options, |options| read(frame.clone(), options));
+        }
+        Ok(match read(frame, &options)? {
+            Data { series: kc_table::Series::Lines(_, Some(all)), about, .. } => (all, about),
+            Data { series, about, .. } => (series.into_measurements()?, about),
+        })
+    })?;
+    let (fields, sources) = (PyDict::new(py), &mut about.sources);
     let layout = match sources.layout {
         Some(Layout::Long) => "long",
         Some(Layout::Columns) => "columns",
@@ -80,21 +73,17 @@ pub fn read<'py>(
         _ => "wide",
     };
     fields.set_item("count", all.series_count())?;
-    fields.set_item("series", Series::from(all))?;
-    fields.set_item("clock", (kind, origin, fraction))?;
+    fields.set_item("clock", clock(&about.window))?;
     fields.set_item("layout", layout)?;
-    fields.set_item("columns", sources.columns)?;
-    fields.set_item("lines", sources.lines.into_pyarray(py))?;
-    fields.set_item("skipped_lines", sources.skipped.into_pyarray(py))?;
-    fields.set_item("times", sources.times.into_pyarray(py))?;
-    fields.set_item("ids", about.ids.filter(|_| needs_ids))?;
-    fields.set_item("skipped", about.skipped.into_iter().map(|own| own.id).collect::<Vec<_>>())?;
-    fields.set_item("variables", about.variables)?;
-    fields.set_item("notes", [vec![about.summary], about.notes].concat())?;
+    fields.set_item("columns", &sources.columns)?;
+    fields.set_item("lines", std::mem::take(&mut sources.lines).into_pyarray(py))?;
+    fields.set_item("skipped_lines", sources.skipped.clone().into_pyarray(py))?;
+    fields.set_item("times", sources.times.clone().into_pyarray(py))?;
+    fields.set_item("periods", about.ids.as_ref().filter(|_| about.period.is_some()))?;
+    fields.set_item("skipped", about.skipped.iter().map(|own| &own.id).collect::<Vec<_>>())?;
+    fields.set_item("variables", &about.variables)?;
+    fields
+        .set_item("notes", [&about.summary].into_iter().chain(&about.notes).collect::<Vec<_>>())?;
+    fields.set_item("series", Series(Some(Held { all, about, reading, is_prepared })))?;
     Ok(fields)
-}
-
-fn refusal(error: kc_table::Error) -> PyErr {
-    let offers = error.offers().iter().map(|offer| (offer.settings.clone(), offer.summary.clone()));
-    TableError::new_err((error.to_string(), offers.collect::<Vec<_>>(), error.is_timeless()))
 }

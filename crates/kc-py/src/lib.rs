@@ -3,6 +3,7 @@
 
 mod bands;
 mod frames;
+mod record;
 mod series;
 mod solve;
 mod worker;
@@ -17,9 +18,13 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        bands::Bands, frames::TableError, frames::read, series::Grid, series::Series, solve::solve,
-        worker::SeriesError,
+        bands::Bands, frames::read, record::Record, record::Sketch, record::load, record::page,
+        record::save, series::Grid, series::Series, solve::solve, worker::SeriesError,
+        worker::TableError,
     };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     /// Runs the `kc` command, and returns its exit status.
     #[pyfunction]

@@ -1,6 +1,10 @@
 //! Measurements on their way from arrays to a solver.
 
+use std::collections::BTreeMap;
+
 use kc_geom::{Error, Measurements, Scale};
+use kc_table::internal::{BILLION, Kind, Time};
+use kc_table::{About, Window};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -27,34 +31,69 @@ impl Grid {
         Ok(())
     }
 
-    /// Hands the values over as series at these times.
+    /// Hands the values over as series at these times, which count from the origin of a clock.
     fn finish(
         &mut self,
         py: Python,
         times: Vec<f64>,
+        clock: (String, i64),
         variables: usize,
         threads: usize,
     ) -> PyResult<Series> {
-        let values = std::mem::take(&mut self.0);
-        run(py, threads, move |_| Measurements::from_grid(&times, variables, values))
-            .map(Series::from)
+        let (values, (kind, origin)) = (std::mem::take(&mut self.0), clock);
+        let all =
+            run(py, threads, move |_| Ok(Measurements::from_grid(&times, variables, values)?))?;
+        let kind = match kind.as_str() {
+            "dates" => Kind::Date,
+            "durations" => Kind::Clock,
+            _ => Kind::Number,
+        };
+        let [from, to] = <[f64; 2]>::from(all.window()).map(|offset| match (kind, origin) {
+            (Kind::Number, 0) => Time::from_float(offset),
+            _ => Time::from_billionths(
+                (i128::from(origin) * BILLION).saturating_add((offset * 1e9).round() as i128),
+            ),
+        });
+        let mut about = About::default();
+        about.window = Window { kind, from, to };
+        Ok(Series(Some(Held { all, about, reading: BTreeMap::new(), is_prepared: false })))
     }
+}
+
+/// The kind of a window's times, and its start as a whole number and a remainder.
+pub fn clock(window: &Window) -> (&'static str, i64, f64) {
+    let origin = (window.from.billionths / BILLION).try_into().unwrap_or(0i64);
+    let kind = match window.kind {
+        Kind::Date | Kind::Instant => "dates",
+        Kind::Clock => "durations",
+        Kind::Number | Kind::Month => "numbers",
+    };
+    (kind, origin, window.from.minus(Time::from_billionths(i128::from(origin) * BILLION)))
+}
+
+pub struct Held {
+    pub all: Measurements,
+    pub about: About,
+    /// The options that a result keeps for the next table.
+    pub reading: BTreeMap<String, String>,
+    /// Whether they are in a result's window, model and scale already.
+    pub is_prepared: bool,
 }
 
 /// Series that one call takes over, so that they are never copied.
 #[pyclass(module = "kinetic_clustering._native")]
-pub struct Series(Option<Measurements>);
+pub struct Series(pub Option<Held>);
 
 #[pymethods]
 impl Series {
     #[getter]
     fn window(&self) -> Option<(f64, f64)> {
-        self.0.as_ref().map(Measurements::window)
+        self.0.as_ref().map(|held| held.all.window())
     }
 
     /// The rows with too few times, each with the least and the greatest support of a variable.
     fn short(&self) -> Vec<(usize, usize, usize)> {
-        let Some(all) = &self.0 else { return Vec::new() };
+        let Some(Held { all, .. }) = &self.0 else { return Vec::new() };
         let supports =
             |row: usize| (0..all.variable_count()).map(move |variable| all.support(row, variable));
         let rate = |row: usize| {
@@ -65,18 +104,12 @@ impl Series {
 
     /// Drops these rows, which are sorted.
     fn skip(&mut self, rows: Vec<usize>) {
-        self.0.iter_mut().for_each(|all| all.retain(|row| rows.binary_search(&row).is_err()));
-    }
-}
-
-impl From<Measurements> for Series {
-    fn from(all: Measurements) -> Self {
-        Self(Some(all))
+        self.0.iter_mut().for_each(|held| held.all.retain(|row| rows.binary_search(&row).is_err()));
     }
 }
 
 impl Series {
-    pub fn take(&mut self) -> PyResult<Measurements> {
+    pub fn take(&mut self) -> PyResult<Held> {
         self.0.take().ok_or_else(|| PyValueError::new_err("these series have been used"))
     }
 }

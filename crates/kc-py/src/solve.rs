@@ -1,200 +1,121 @@
 //! One run of a solver.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use kc_geom::{
-    ClusterId, Control, Curve, CurveInstance, Error, Instance, Measured, Measurements, Profile,
-    Scale, Solution, Stop,
-};
-use numpy::IntoPyArray;
+use anyhow::Result;
+use kc_cli::internal::{self as cli, Counts, Dataset, Method, Request, Units, shown};
+use kc_geom::{Control, Scale};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use crate::bands::Bands;
-use crate::series::{self, Series};
+use crate::record::{Record, Sketch};
+use crate::series::{self, Held, Series};
 use crate::worker::run;
 
-/// A member's label, and each of its variables as pairs of time and position.
-type Drawn = (i64, Vec<Vec<(f64, f64)>>);
+/// One value, or the first and the last of a range.
+#[derive(FromPyObject, Clone, Copy)]
+enum Amount {
+    One(usize),
+    Range(usize, usize),
+}
 
-/// About the most members, and the most outliers, that are kept for a plot.
-const DRAWN: usize = 300;
+impl From<Amount> for Counts {
+    fn from(amount: Amount) -> Self {
+        match amount {
+            Amount::One(count) => Self::one(count),
+            Amount::Range(first, last) => Self { range: first..=last, is_range: true },
+        }
+    }
+}
 
 /// The estimator's parameters, which Python has checked.
 #[derive(FromPyObject)]
 pub struct Question {
-    n_clusters: usize,
+    n_clusters: Amount,
     objective: String,
     model: String,
-    outliers: usize,
+    outliers: Amount,
+    switches: Option<Amount>,
+    steps: Option<usize>,
     scale: Option<String>,
+    /// Empty for `auto`.
+    units: Option<Vec<f64>>,
+    calibrate: bool,
     method: String,
     max_diameter: Option<f64>,
     time_limit: Option<f64>,
     threads: usize,
 }
 
-struct Answer {
-    labels: Vec<i64>,
-    diameters: Vec<f64>,
-    witness: Vec<usize>,
-    value: f64,
-    lower_bound: f64,
-    stop: Option<Stop>,
-    k_lower_bound: Option<usize>,
-    measured_value: Option<f64>,
-    profiles: Vec<Profile>,
-    /// Some rows' labels, and their points for each variable.
-    drawn: Vec<Drawn>,
-}
+type Answer = (Vec<Record>, Sketch, Vec<String>);
 
-/// Clusters the series, and returns the fields of the result.
+/// Clusters the series, and returns the results, some series to draw, and notes.
 #[pyfunction]
-pub fn solve<'py>(
-    py: Python<'py>,
-    series: &mut Series,
-    question: Question,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (all, scale) = (series.take()?, series::scale(question.scale.as_deref())?);
-    let (window, are_curves) = (all.window(), question.model == "curves");
-    let answer = run(py, question.threads, move |control| question.answer(all, scale, control))?;
-    let fields = PyDict::new(py);
-    fields.set_item("labels", answer.labels.into_pyarray(py))?;
-    fields.set_item("diameters", answer.diameters.into_pyarray(py))?;
-    fields.set_item(
-        "witness",
-        answer.witness.into_iter().map(|row| row as i64).collect::<Vec<_>>().into_pyarray(py),
-    )?;
-    fields.set_item("value", answer.value)?;
-    fields.set_item("lower_bound", answer.lower_bound)?;
-    fields.set_item("stop", answer.stop.map(Stop::name))?;
-    fields.set_item("k_lower_bound", answer.k_lower_bound)?;
-    fields.set_item("measured_value", answer.measured_value)?;
-    fields.set_item(
-        "representatives",
-        answer.profiles.iter().map(Profile::representative).collect::<Vec<_>>(),
-    )?;
-    fields.set_item("drawn", answer.drawn)?;
-    fields.set_item("bands", Bands { profiles: answer.profiles, window, are_curves, scale })?;
-    Ok(fields)
+pub fn solve(py: Python, series: &mut Series, question: Question) -> PyResult<Answer> {
+    let (held, scale) = (series.take()?, series::scale(question.scale.as_deref())?);
+    run(py, question.threads, move |control| {
+        let data = question.dataset(held, scale)?;
+        let outcome = question.request(control).solve(&data)?;
+        let records = outcome.records()?;
+        let sketch = Sketch(Arc::new(cli::Sketch::new(&outcome, shown(&records))));
+        Ok((records.into_iter().map(Record::from).collect(), sketch, outcome.notes()))
+    })
 }
 
 impl Question {
-    fn answer(
-        &self,
-        all: Measurements,
-        scale: Option<Scale>,
-        control: Control,
-    ) -> Result<Answer, Error> {
+    fn dataset(&self, held: Held, scale: Option<Scale>) -> Result<Dataset> {
+        let (Held { all, mut about, reading, .. }, are_curves) = (held, self.model == "curves");
+        let all = series::prepared(all, are_curves, scale)?;
+        about.scale = scale;
+        let series = if are_curves {
+            kc_table::Series::Curves(all)
+        } else {
+            let (lines, fit) = all.fit()?;
+            let is_straight = |row: usize| {
+                all.series(row)
+                    .is_some_and(|curve| curve.points(0).map(|point| point.time()).eq([0.0, 1.0]))
+            };
+            let is_exact = fit.extended() == 0 && (0..all.series_count()).all(is_straight);
+            about.fit = (!is_exact).then_some(fit);
+            kc_table::Series::Lines(lines, (!is_exact).then_some(all))
+        };
+        let units = self
+            .units
+            .clone()
+            .map(|own| if own.is_empty() { Units::Auto } else { Units::Given(own) });
+        let mut data = Dataset::new(series, about, units.as_ref())?;
+        data.reading = reading;
+        Ok(data)
+    }
+
+    fn request(&self, control: Control) -> Request {
         let limit = self
             .time_limit
             .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         let control = limit.into_iter().fold(control, Control::with_time_limit);
-        let (max, sum) = self.options(control);
-        let all = series::prepared(all, self.model == "curves", scale)?;
-        if self.model == "curves" {
-            let curves = CurveInstance::from_measurements(all)?;
-            let (solution, necessary) = match self.max_diameter {
-                Some(limit) => kc_max::curves::fewest_clusters(&curves, limit, &max).map(unpack)?,
-                None if self.objective == "sum" => {
-                    (kc_sum::curves::solve(&curves, self.n_clusters, &sum)?, None)
-                }
-                None => (kc_max::curves::solve(&curves, self.n_clusters, &max)?, None),
-            };
-            let profiles = Profile::of_curves(&curves, solution.clustering())?;
-            return Ok(Answer::new(&solution, necessary, profiles, |row| {
-                curves.row(row).map(points).unwrap_or_default()
-            }));
+        Request {
+            question: cli::Question {
+                steps: self.steps,
+                ..cli::Question::new(self.method(), control)
+            },
+            k: self.n_clusters.into(),
+            outliers: Some(self.outliers)
+                .filter(|own| !matches!(own, Amount::One(0)))
+                .map(Into::into),
+            switches: self.switches.map(Into::into),
+            max_diameter: self.max_diameter,
+            calibrate: self.calibrate,
         }
-        let (lines, fit) = all.fit()?;
-        let lines = Instance::new(lines)?;
-        let (solution, necessary) = match self.max_diameter {
-            Some(limit) => kc_max::fewest_clusters(&lines, limit, &max).map(unpack)?,
-            None if self.objective == "sum" => {
-                (kc_sum::solve(&lines, self.n_clusters, &sum)?, None)
-            }
-            None => (kc_max::solve(&lines, self.n_clusters, &max)?, None),
-        };
-        let is_straight = |row: usize| {
-            all.series(row)
-                .is_some_and(|curve| curve.points(0).map(|point| point.time()).eq([0.0, 1.0]))
-        };
-        let measured_value = if fit.extended() == 0 && (0..all.series_count()).all(is_straight) {
-            solution.value()
-        } else {
-            let labels =
-                solution.labels().iter().map(|label| (!label.is_outlier()).then_some(label));
-            CurveInstance::from_measurements(all)?.clustering(labels)?.value(solution.objective())
-        };
-        let ends = |row: usize| {
-            lines.row(row).iter().map(|line| vec![(0.0, line.x0()), (1.0, line.x1())]).collect()
-        };
-        let answer = Answer::new(
-            &solution,
-            necessary,
-            Profile::of_lines(&lines, solution.clustering())?,
-            ends,
-        );
-        Ok(Answer { measured_value: Some(measured_value), ..answer })
     }
 
-    fn options(&self, control: Control) -> (kc_max::Options, kc_sum::Options) {
+    fn method(&self) -> Method {
         use {kc_max::Method as Max, kc_sum::Method as Sum};
-        let max = [Max::Exact, Max::Greedy, Max::KCenter, Max::Chain, Max::WellSeparated]
-            .into_iter()
-            .find(|method| method.name() == self.method);
-        let sum = [Sum::Exact, Sum::Chain, Sum::WellSeparated]
-            .into_iter()
-            .find(|method| method.name() == self.method);
-        (
-            kc_max::Options::new()
-                .with_method(max.unwrap_or_default())
-                .with_outliers(self.outliers)
-                .with_control(control.clone()),
-            kc_sum::Options::new()
-                .with_method(sum.unwrap_or_default())
-                .with_outliers(self.outliers)
-                .with_control(control),
-        )
-    }
-}
-
-fn unpack<C: Measured>(found: kc_max::Fewest<C>) -> (Solution<C>, Option<usize>) {
-    (found.solution().clone(), Some(found.necessary()))
-}
-
-fn points(curve: Curve) -> Vec<Vec<(f64, f64)>> {
-    let of_variable = |variable: usize| {
-        curve.points(variable).map(|point| (point.time(), point.position())).collect()
-    };
-    (0..curve.variable_count()).map(of_variable).collect()
-}
-
-impl Answer {
-    fn new<C: Measured>(
-        solution: &Solution<C>,
-        k_lower_bound: Option<usize>,
-        profiles: Vec<Profile>,
-        points: impl Fn(usize) -> Vec<Vec<(f64, f64)>>,
-    ) -> Self {
-        let labels: Vec<i64> =
-            solution.labels().iter().map(|&label: &ClusterId| i32::from(label).into()).collect();
-        // An odd step does not keep meeting the same group of a table that takes its groups in turn.
-        let members = (0..labels.len())
-            .step_by(labels.len().div_ceil(DRAWN) | 1)
-            .filter(|&row| labels[row] >= 0);
-        let rows = members.chain(solution.clustering().outliers().take(DRAWN));
-        Self {
-            drawn: rows.map(|row| (labels[row], points(row))).collect(),
-            diameters: solution.clustering().clusters().iter().map(C::diameter).collect(),
-            witness: solution.witness().to_vec(),
-            value: solution.value(),
-            lower_bound: solution.lower_bound(),
-            stop: solution.stop(),
-            measured_value: None,
-            k_lower_bound,
-            labels,
-            profiles,
+        if self.objective == "sum" {
+            let mut all = [Sum::Exact, Sum::Chain, Sum::WellSeparated].into_iter();
+            return Method::Sum(all.find(|own| own.name() == self.method).unwrap_or_default());
         }
+        let mut all =
+            [Max::Exact, Max::Greedy, Max::KCenter, Max::Chain, Max::WellSeparated].into_iter();
+        Method::Max(all.find(|own| own.name() == self.method).unwrap_or_default(), None)
     }
 }

@@ -1,5 +1,6 @@
 //! Runs work on threads of its own, so that Python stays responsive, and turns faults into errors.
 
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
@@ -22,12 +23,12 @@ pyo3::create_exception!(
 
 /// Runs `work` on `threads` threads, or on one for each core if that is 0.
 ///
-/// Ctrl-C cancels the control that it is given, and waits for the work to end; a second one does not. The pool is made afresh, as one
-/// that outlived the call would hang in a forked process.
+/// Ctrl-C cancels the control that it is given, and waits for the work to end; a second one does
+/// not. The pool is made afresh, as one that outlived the call would hang in a forked process.
 pub fn run<T: Send + 'static>(
     py: Python,
     threads: usize,
-    work: impl FnOnce(Control) -> Result<T, Error> + Send + 'static,
+    work: impl FnOnce(Control) -> anyhow::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
@@ -55,7 +56,24 @@ pub fn run<T: Send + 'static>(
     }
 }
 
-pub fn exception(error: Error) -> PyErr {
+pyo3::create_exception!(
+    _native,
+    TableError,
+    PyValueError,
+    "A fault in a table: its text, the readings on offer, and whether it holds nothing like a time."
+);
+
+pub fn exception(error: impl Into<anyhow::Error>) -> PyErr {
+    let error = error.into();
+    let text = format!("{error:#}");
+    if let Some(table) = error.downcast_ref::<kc_table::Error>() {
+        let offers = table.offers().iter().map(|own| (own.settings.clone(), own.summary.clone()));
+        return TableError::new_err((text, offers.collect::<Vec<_>>(), table.is_timeless()));
+    }
+    if let Some(cause) = error.chain().find_map(|cause| cause.downcast_ref::<io::Error>()) {
+        return io::Error::new(cause.kind(), text).into();
+    }
+    let Ok(error) = error.downcast::<Error>() else { return PyValueError::new_err(text) };
     let of_series = |row: usize, fault: String| SeriesError::new_err((row, fault));
     match error {
         Error::TooFewTimes { row, .. } => {

@@ -3,25 +3,17 @@
 import datetime as dt
 import io
 import json
-import subprocess
-import sys
-from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from conftest import FIXTURES, command
 
 from kinetic_clustering import KineticClustering, cluster
 
-matplotlib.use("agg")
-FIXTURES = Path(__file__).parents[3] / "fixtures"
-
-
-def command(*arguments):
-    program = Path(sys.executable).with_name("kc")
-    return subprocess.run([program, *map(str, arguments)], capture_output=True, check=True).stdout
+LONG = pd.DataFrame({"Id": list("aabbcc"), "Time": [0, 4] * 3, "Value": [0, 0, 1, 3, 9, 9]})
+WIDE = LONG.pivot(index="Id", columns="Time", values="Value")
 
 
 @pytest.mark.parametrize("read", [pd.read_csv, pl.read_csv])
@@ -106,3 +98,81 @@ def test_each_variable_gets_a_panel():
     panels = result.plot()
     assert [panel.get_ylabel() for panel in panels] == ["weight", "pulse"]
     assert len(panels[0].patches) == 3 and result.centers.shape == (3, 6, 2)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        LONG,
+        LONG.set_index(["Id", "Time"]),
+        WIDE.reset_index(),
+        LONG.pivot(index="Id", columns="Time"),
+        pd.DataFrame({"id": [7, 8, 9], "pre": [0, 1, 9], "post": [0, 3, 9]}),
+        pd.DataFrame({"id": list("abc"), "0": [0, 1, 9], "4": [0, 3, 9], "8": ["..", "..", "9"]}),
+        pd.DataFrame({"time": [0, 4], "a": [0, 0], "b": [1, 3], "c": [9, 9]}),
+    ],
+)
+def test_every_shape_of_a_table_gives_its_series(frame):
+    assert cluster(frame, 2).labels.tolist() == [0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,22:00,23:00,03:00\na,0,0,0\nb,0,8,1\n",
+        "id,time,value\na,20211231,0\na,20220101,0\na,20220103,0\nb,20211231,4\nb,20220101,0\nb,20220103,1\n",
+        "id,2001,2002,2003\na,..,1,2\nb,5,4,..\nc,0,0,9\n",
+    ],
+)
+def test_a_frame_gives_what_its_file_gives(text, tmp_path):
+    (tmp_path / "a.csv").write_text(text)
+    expected = json.loads(command("max", tmp_path / "a.csv", "--curves", "-k", 1, "--format", "json"))
+    assert cluster(pd.read_csv(tmp_path / "a.csv"), 1).value == expected["value"]
+
+
+def test_a_question_names_the_arguments():
+    frame = LONG.assign(Other=LONG["Value"] * 2.5)
+    with pytest.raises(ValueError, match=r"cluster\(\.\.\., .*value='Other'"):
+        cluster(frame, 2, id="Id")
+    with pytest.raises(ValueError, match="use cluster"):
+        KineticClustering(2).fit(LONG)
+    assert cluster(frame, 1, value="Value", where={"Id": ["a", "b"]}).value == 2
+
+
+def test_a_doubtful_reading_by_rows_is_kept_with_a_warning():
+    dated = pd.DataFrame({"a": [0, 1, 9], "b": [0, 3, 9]}, pd.date_range("2020", periods=3))
+    with pytest.warns(UserWarning, match="layout="):
+        assert len(cluster(dated, 2).labels) == 3
+    assert cluster(dated, 2, layout="columns").ids.tolist() == ["a", "b"]
+
+
+def test_the_labels_join_back_to_the_input():
+    ids = {"cluster": pd.Categorical(list("aabbcc")), "since": pd.Timestamp("2020", tz="Asia/Tokyo")}
+    frame = LONG.drop(columns="Id").assign(**ids)
+    labels = cluster(frame, 2, id=list(ids)).to_frame()
+    assert frame.merge(labels)["cluster_label"].tolist() == [0, 0, 0, 0, 1, 1]
+    assert list(cluster(WIDE, 2).to_frame()) == ["Id", "cluster"]
+
+
+def test_a_failed_fit_changes_nothing_and_a_partial_overlap_warns():
+    model = KineticClustering(2).fit(WIDE.reset_index())
+    with pytest.raises(ValueError):
+        model.fit(np.full((3, 5), np.nan))
+    assert (model.n_features_in_, model.labels_.tolist()) == (3, [0, 0, 1])
+    with pytest.warns(UserWarning, match="only 50%"):
+        model.predict([[0, 0]], times=[2, 6])
+
+
+def test_masks_are_gaps_and_odd_shapes_name_their_cause():
+    assert cluster([np.ma.array([0, 99, 0], mask=[0, 1, 0]), np.ma.array([1, 1, 1])], 1).value == 1
+    for data, cause in [([[1, 2, 3], [1, 2]], "row 1 has 2"), (np.ones((3, 1, 4)), "transpose")]:
+        with pytest.raises(ValueError, match=cause):
+            cluster(data, 1)
+
+
+def test_bands_that_mostly_overlap_get_panels():
+    frame = pd.DataFrame(np.random.default_rng(0).random((60, 12)))
+    long = frame.reset_index().melt("index", var_name="week", value_name="$ in $")
+    panel = cluster(long, 3, id="index", time="week", time_limit=0.05).plot()
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("week", r"\$ in \$")
+    assert len(panel.figure.axes) == 4

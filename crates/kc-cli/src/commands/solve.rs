@@ -103,11 +103,14 @@ fn report(outcome: &Outcome, job: &Job) -> Result<()> {
     outcome.notes().iter().for_each(|note| job.console.say("note", note));
     // The plot goes first, so that a closed pipe cannot lose it. Its failure cannot lose the result.
     let drawn = job.draw(|| match outcome.varied {
-        _ if job.draws_page => page::page(
-            &outcome.records_for_page()?,
-            &Sketch::new(outcome)?,
-            outcome.varied.map(|varied| varied.name()),
-        ),
+        _ if job.draws_page => {
+            let records = outcome.records_for_page()?;
+            page::page(
+                &records,
+                &Sketch::new(outcome, &records),
+                outcome.varied.map(|varied| varied.name()),
+            )
+        }
         Some(varied) => Ok(plot::range(&outcome.answers, varied, outcome.data.about.scale)),
         None => plot::clusters(outcome.data, &outcome.answers[0]),
     });

@@ -13,13 +13,11 @@ use serde::{Serialize, Serializer};
 
 use super::escape;
 use super::outcome::{Answer, Outcome, Varied, extents};
+use super::page::shown;
 use super::rows::{write_lines, write_rows};
 use crate::args::Format;
 use crate::dataset::Model;
 use crate::saved::{Calibrated, Change, Cluster, Hand, Saved, Split, VERSION};
-
-/// The most results of a range that a page shows.
-const MOST_ON_PAGE: usize = 60;
 
 type Ids = Option<Arc<[String]>>;
 
@@ -64,14 +62,9 @@ impl Outcome<'_> {
         self.answers.iter().map(|answer| self.record(answer, &ids)).collect()
     }
 
-    /// The answers that a page shows: of very many, some at equal steps.
-    pub fn answers_for_page(&self) -> impl Iterator<Item = &Answer> + Clone {
-        self.answers.iter().step_by(self.answers.len().div_ceil(MOST_ON_PAGE))
-    }
-
     pub fn records_for_page(&self) -> Result<Vec<Saved>> {
         let ids = self.ids();
-        self.answers_for_page().map(|answer| self.record(answer, &ids)).collect()
+        shown(&self.answers).map(|answer| self.record(answer, &ids)).collect()
     }
 
     fn record(&self, answer: &Answer, ids: &Ids) -> Result<Saved> {

@@ -8,14 +8,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._native import VERSION
+
 if TYPE_CHECKING:
     from ._cluster import cluster
     from ._estimator import KineticClustering
-    from ._result import Result
+    from ._result import Result, Results
+    from ._solve import load
 
-__all__ = ["KineticClustering", "Result", "cluster"]
+__all__ = ["KineticClustering", "Result", "Results", "__version__", "cluster", "load"]
+__version__ = VERSION
 
-_MODULES = {"KineticClustering": "._estimator", "Result": "._result", "cluster": "._cluster"}
+_MODULES = {
+    "KineticClustering": "._estimator",
+    "Result": "._result",
+    "Results": "._result",
+    "cluster": "._cluster",
+    "load": "._solve",
+}
 
 
 def __getattr__(name: str) -> object:

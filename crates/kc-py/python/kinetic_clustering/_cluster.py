@@ -1,23 +1,18 @@
 """One call from a frame or an array to a result."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import narwhals as nw
-import numpy as np
-
-from . import _frames, _options
-from ._data import Data
-from ._result import Result, solve
+from . import _data, _frames, _options
+from ._result import Results
+from ._solve import solve
 
 Names = str | Sequence[str]
-_MOST_NAMED = 10
 
 
 def cluster(
     data: Any,
-    n_clusters: int | None = None,
+    n_clusters: int | range | None = None,
     *,
     id: Names | None = None,
     time: Names | None = None,
@@ -25,7 +20,11 @@ def cluster(
     times: object = None,
     objective: str = "max",
     model: str = "curves",
-    outliers: float | str = 0,
+    outliers: float | str | range = 0,
+    switches: float | str | range | None = None,
+    steps: int | None = None,
+    units: str | Sequence[float] | None = None,
+    calibrate: bool = False,
     scale: str | None = None,
     method: str = "auto",
     max_diameter: float | None = None,
@@ -39,9 +38,10 @@ def cluster(
     decimal: str | None = None,
     date_order: str | None = None,
     duration: float | None = None,
-) -> Result:
-    """Cluster the series of a frame or an array.
+) -> Any:
+    """Cluster the series of a frame or an array, and return a `Result`.
 
+    A `range` for one of `n_clusters`, `outliers` and `switches` gives `Results`, a list.
     A series with fewer than two distinct times is skipped with a warning.
 
     Parameters
@@ -49,7 +49,7 @@ def cluster(
     data : pandas or polars frame, or array
         A frame is read as the command reads the same table. If that leaves a question, the
         `ValueError` lists the arguments that answer it.
-    n_clusters : int
+    n_clusters : int or range
         The number of clusters, unless `max_diameter` is given.
     id : str or list of str, optional
         The columns that name a series.
@@ -67,8 +67,10 @@ def cluster(
         Cut each series into one for each period.
     rows, missing, decimal, date_order, duration : optional
         As for the command, where the heads are the first row.
-    objective, model, outliers, scale, method, max_diameter, time_limit, n_jobs
+    objective, model, outliers, switches, steps, scale, units, calibrate
         As for `KineticClustering`.
+    method, max_diameter, time_limit, n_jobs
+        Likewise.
 
     Examples
     --------
@@ -102,44 +104,25 @@ def cluster(
         "date_order": date_order,
         "duration": duration,
     }
-    found = _frames.read(data, reading, model, _options.threads(n_jobs))
-    _skip_short(found)
-    if found.skipped:
-        names = ", ".join(map(repr, found.skipped[:_MOST_NAMED]))
-        warnings.warn(
-            f"skipped {len(found.skipped)} series with fewer than two distinct times: {names}"
-            + (", …" if len(found.skipped) > _MOST_NAMED else ""),
-            stacklevel=2,
-        )
+    found = _frames.read(data, reading, _frames.Purpose(model, _options.threads(n_jobs)))
+    _data.skip_short(found)
     options = {
         "n_clusters": n_clusters,
         "objective": objective,
         "model": model,
         "outliers": outliers,
+        "switches": switches,
+        "steps": steps,
         "scale": scale,
+        "units": units,
+        "calibrate": calibrate,
         "method": method,
         "max_diameter": max_diameter,
         "time_limit": time_limit,
         "n_jobs": n_jobs,
     }
-    return solve(found, _options.question(found.count, options))
-
-
-def _skip_short(data: Data) -> None:
-    """Drop the series of an array that have too few times."""
-    short = data.series.short()
-    for row, least, most in short:
-        if (least, most) == (0, 2):
-            raise ValueError(
-                f"the series {data.name(row)} has no measurement of one of the variables"
-            )
-    rows = [row for row, _, _ in short]
-    if len(rows) == data.count:
-        raise ValueError("no series has measurements at two distinct times")
-    if rows:
-        ids, kept = np.arange(data.count), np.delete(np.arange(data.count), rows)
-        ids = ids if data.ids is None else data.ids
-        data.series.skip(rows)
-        data.ids, data.count, data.skipped = ids[kept], len(kept), ids[rows].tolist()
-        if data.keys is not None:
-            data.keys = nw.maybe_reset_index(nw.from_native(data.keys)[kept]).to_native()
+    results = solve(found, _options.question(found.count, options))
+    for amounts in (n_clusters, outliers, switches):
+        if isinstance(amounts, range):
+            return Results(results[:: amounts.step])
+    return results[0]

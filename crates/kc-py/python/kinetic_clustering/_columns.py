@@ -1,6 +1,7 @@
 """The columns of pandas, polars and Arrow frames, in the types that the reader takes."""
 
 import datetime as dt
+from importlib.util import find_spec
 from typing import Any
 
 import narwhals as nw
@@ -164,3 +165,11 @@ def _ticks(times: NDArray[Any], zone: str) -> object:
     unit = unit if unit in _PACES else "s"
     ticks = times.astype(f"{times.dtype.kind}8[{unit}]", copy=False).view(np.int64)
     return ticks, _PACES[unit], "elapsed" if times.dtype.kind == "m" else zone
+
+
+def any_backend() -> Any:
+    """Return the library for a frame of results whose input was none."""
+    backend = next(filter(find_spec, ["pandas", "polars"]), None)
+    if backend is None:
+        raise ImportError("a frame of results needs pandas or polars")
+    return backend

@@ -1,20 +1,22 @@
 """Series for the solver, and how arrays become them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import check_array
 
 from . import _times
-from ._native import Grid, Series, SeriesError
+from ._messages import naming, warn
+from ._native import Grid, Series
 from ._times import Clock, Floats
 
 # The values that are converted at a time, so that no second copy of the whole is made.
 _CHUNK = 1 << 18
+_MOST_NAMED = 10
 _SHAPES = "(series, times) or (series, times, variables)"
 
 
@@ -40,16 +42,6 @@ class Data:
     def name(self, row: int) -> str:
         """Return what messages call a series."""
         return f"in row {row}" if self.ids is None else repr(self.ids[row : row + 1].tolist()[0])
-
-
-@contextmanager
-def naming(name: Callable[[int], str]) -> Iterator[None]:
-    """Turn a fault in one series into a `ValueError` that names it."""
-    try:
-        yield
-    except SeriesError as error:
-        row, fault = error.args
-        raise ValueError(f"the series {name(row)} {fault}") from None
 
 
 def of_array(data: Any, times: object, threads: int) -> Data:
@@ -94,6 +86,36 @@ def grid(
         chunk = np.require(part(slice(start, start + step)), np.float64, ["C", "A"])
         values.extend(chunk.reshape(-1))
     with naming(lambda row: f"in row {row}"):
-        series = values.finish(axis.tolist(), variables, threads)
-    names = ["value"] if variables == 1 else [f"variable {index}" for index in range(variables)]
-    return Data(series, count, clock, axis, names, has_variable_axis=False)
+        series = values.finish(axis.tolist(), (clock.kind, clock.origin), variables, threads)
+    return Data(series, count, clock, axis, unnamed(variables), has_variable_axis=False)
+
+
+def unnamed(count: int) -> list[str]:
+    """Return what variables without names are called."""
+    return ["value"] if count == 1 else [f"variable {index}" for index in range(count)]
+
+
+def skip_short(data: Data) -> None:
+    """Drop the series of an array that have too few times, and warn of all that were skipped."""
+    short = data.series.short()
+    for row, least, most in short:
+        if (least, most) == (0, 2):
+            raise ValueError(
+                f"the series {data.name(row)} has no measurement of one of the variables"
+            )
+    rows = [row for row, _, _ in short]
+    if len(rows) == data.count:
+        raise ValueError("no series has measurements at two distinct times")
+    if rows:
+        ids, kept = np.arange(data.count), np.delete(np.arange(data.count), rows)
+        ids = ids if data.ids is None else data.ids
+        data.series.skip(rows)
+        data.ids, data.count, data.skipped = ids[kept], len(kept), ids[rows].tolist()
+        if data.keys is not None:
+            data.keys = nw.maybe_reset_index(nw.from_native(data.keys)[kept]).to_native()
+    if data.skipped:
+        names = ", ".join(map(repr, data.skipped[:_MOST_NAMED]))
+        warn(
+            f"skipped {len(data.skipped)} series with fewer than two distinct times: {names}"
+            + (", …" if len(data.skipped) > _MOST_NAMED else "")
+        )

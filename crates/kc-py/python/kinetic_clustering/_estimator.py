@@ -1,7 +1,7 @@
 """The scikit-learn estimator."""
 
 import copy
-import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,11 +14,12 @@ from sklearn.base import (
 )
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _data, _frames, _options
+from . import _assign, _data, _frames, _options
 from ._columns import Table
 from ._data import Data
+from ._messages import naming, warn
 from ._native import Bands
-from ._result import solve
+from ._solve import solve
 from ._times import Floats
 
 if TYPE_CHECKING:
@@ -43,6 +44,14 @@ class KineticClustering(
         Take each series as the polyline through its measurements, or as its least-squares line.
     outliers : int, float or str, default=0
         Leave out at most this many series, or a share such as 0.01 or "1%". They get the label -1.
+    switches : int, float, str or None, default=None
+        Allow at most this many changes of cluster in all, or a share of the series such as "5%".
+    steps : int or None, default=None
+        Allow them only at the ends of so many equal parts of the window. Lines have 20.
+    units : "auto", sequence of float or None, default=None
+        Divide each variable's width by its unit. With "auto" that is its width over all series.
+    calibrate : bool, default=False
+        Also record how far series lie outside bands fitted without them, for `p_values`.
     scale : {"log", "start", "centre", "z"} or None, default=None
         First take each series' logarithm; subtract its first value or its mean; or standardise it.
     method : str, default="auto"
@@ -60,7 +69,9 @@ class KineticClustering(
     Attributes
     ----------
     labels_ : ndarray of shape (series,)
-        Each series' cluster, or -1 for an outlier.
+        Each series' first cluster, or -1 for an outlier.
+    moves_ : list of dict
+        Each change of cluster, as in `Result.moves`.
     value_, lower_bound_ : float
         The objective's value, and what no clustering can get below.
     optimal_ : bool
@@ -89,6 +100,10 @@ class KineticClustering(
 
     # For pickles that lack them.
     layout: str | None = None
+    switches: float | str | None = None
+    steps: int | None = None
+    units: str | Sequence[float] | None = None
+    calibrate = False
     _was_read = False
 
     def __init__(
@@ -104,6 +119,10 @@ class KineticClustering(
         time_limit: float | None = None,
         n_jobs: int | None = None,
         layout: str | None = None,
+        switches: float | str | None = None,
+        steps: int | None = None,
+        units: str | Sequence[float] | None = None,
+        calibrate: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.objective = objective
@@ -115,6 +134,15 @@ class KineticClustering(
         self.time_limit = time_limit
         self.n_jobs = n_jobs
         self.layout = layout
+        self.switches = switches
+        self.steps = steps
+        self.units = units
+        self.calibrate = calibrate
+
+    @property
+    def moves_(self) -> list[dict[str, Any]]:
+        """Each change of cluster."""
+        return self.result_.moves
 
     def fit(self, X: Any, y: object = None, times: object = None) -> "KineticClustering":
         """Cluster the rows of X.
@@ -128,10 +156,13 @@ class KineticClustering(
             The times of the columns. The default is a frame's heads if those are times, and
             otherwise equal steps.
         """
+        for name, value in self.get_params().items():
+            if isinstance(value, range) and name != "units":
+                raise TypeError(f"{name} must be one value; cluster takes a range")
         data = self._rows(X, times)
         question = _options.question(data.count, self.get_params())
         validate_data(copy.copy(self), _features(X), skip_check_array=True)
-        self.result_ = result = solve(data, question)
+        self.result_ = result = solve(data, question)[0]
         validate_data(self, _features(X), skip_check_array=True)
         self._was_read = True
         self.labels_, self.witness_, self.diameters_ = (
@@ -158,17 +189,35 @@ class KineticClustering(
         X has the columns of the data that were fitted, unless `times` gives its own.
         """
         data, bands = self._read(X, times)
-        with _data.naming(data.name):
+        with naming(data.name):
             return bands.assign(data.series, _options.threads(self.n_jobs))
 
     def transform(self, X: Any, times: object = None) -> Floats:
         """Return how much each series would widen each cluster: 0 inside its band."""
         data, bands = self._read(X, times)
-        with _data.naming(data.name):
+        with naming(data.name):
             excesses = bands.excesses(
                 data.series, _options.threads(self.n_jobs)
             )
         return excesses.reshape(data.count, -1)
+
+    def score(self, X: Any, y: object = None, times: object = None) -> float:
+        """Return minus the objective of X under the labels of `predict`, so that more is better."""
+        data, bands = self._read(X, times)
+        is_sum = self.result_._question.objective == "sum"
+        with naming(data.name):
+            return -bands.cost(data.series, is_sum, _options.threads(self.n_jobs))
+
+    def p_values(self, X: Any, times: object = None) -> Floats:
+        """Return the share of normal series that lie as far outside their band as each of these.
+
+        The model needs `calibrate=True`.
+        """
+        data, bands = self._read(X, times)
+        if self.result_.calibration is None:
+            raise ValueError("the model is not calibrated; fit it with calibrate=True")
+        found = _assign.judge(self.result_, data, bands, 1.0, _options.threads(self.n_jobs))
+        return np.asarray(found["p_value"])
 
     def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
         """Draw some members inside their bands with matplotlib, and return the axes."""
@@ -177,7 +226,7 @@ class KineticClustering(
 
     def _rows(self, X: Any, times: object) -> Data:
         reading = {"layout": self.layout, "times": times, "missing": "none"}
-        data = _frames.read(X, reading, self.model, _options.threads(self.n_jobs), by_rows=True)
+        data = _frames.read(X, reading, _frames.Purpose(self.model, _options.threads(self.n_jobs), True))
         for name in data.skipped:
             raise ValueError(f"the series {name!r} has fewer than two measurements at distinct times")
         if data.times is None:
@@ -199,10 +248,9 @@ class KineticClustering(
             first, last = (min(data.times), max(data.times)) if data.times is not None else (start, end)
             share = (min(end, last) - max(start, first)) / (end - start)
             if 0 < share < 1 - 1e-9:
-                warnings.warn(
+                warn(
                     f"these times cover only {share:.0%} of those that were clustered, and the "
-                    "series are compared on that part",
-                    stacklevel=3,
+                    "series are compared on that part"
                 )
         else:
             threads = _options.threads(self.n_jobs)
@@ -211,10 +259,7 @@ class KineticClustering(
             else:
                 data = _frames.at_times(table, self._offsets, None, threads, last=True)
             bands = picture.bands.seen_from(data.clock.origin)
-        if len(data.variables) != len(picture.variables):
-            raise ValueError(
-                f"X has {len(data.variables)} variables, but {len(picture.variables)} were fitted"
-            )
+        _assign.check_variables(self.result_, data)
         return data, bands
 
     def __sklearn_tags__(self) -> Any:

@@ -1,7 +1,6 @@
 """Frames, as the command's reader understands them."""
 
-import re
-import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import narwhals as nw
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from . import _data, _native
 from ._columns import Table
 from ._data import Data
+from ._messages import in_python, warn
 from ._times import Clock, spelled
 
 # The reader's options, of which None is unset.
@@ -22,8 +22,21 @@ _BY_ROWS = (
 )
 
 
-def read(data: Any, reading: Reading, model: str, threads: int, *, by_rows: bool = False) -> Data:
-    """Read a frame or an array. `by_rows` asks for one series from each row."""
+@dataclass(frozen=True)
+class Purpose:
+    """What series are read for."""
+
+    model: str
+    threads: int
+    # Whether each row must give one series.
+    by_rows: bool = False
+    # The result that they are new series for.
+    result: _native.Record | None = None
+
+
+def read(data: Any, reading: Reading, purpose: Purpose) -> Data:
+    """Read a frame or an array."""
+    by_rows, threads = purpose.by_rows, purpose.threads
     reading = {name: value for name, value in reading.items() if value is not None}
     table, times = Table.of(data), reading.get("times")
     if table is None:
@@ -39,9 +52,11 @@ def read(data: Any, reading: Reading, model: str, threads: int, *, by_rows: bool
                 raise TypeError(f"{name} needs the times as heads, and not in times")
         return at_times(table, times, reading.get("id"), threads)
     try:
-        found = _choose(table, reading, model, threads, by_rows)
+        found = _choose(table, reading, purpose)
     except _native.TableError as error:
-        raise ValueError(_worded(*error.args[:2], by_rows)) from None
+        raise ValueError(_worded(error.args[0], error.args[1], purpose)) from None
+    except ValueError as error:
+        raise ValueError(in_python(str(error))) from None
     if by_rows and found.layout not in ("wide", "lines"):
         raise ValueError(
             f"fit gives a label for each row, but this frame has the layout {found.layout!r}; "
@@ -50,12 +65,12 @@ def read(data: Any, reading: Reading, model: str, threads: int, *, by_rows: bool
     return found
 
 
-def _choose(table: Table, reading: Reading, model: str, threads: int, by_rows: bool) -> Data:
+def _choose(table: Table, reading: Reading, purpose: Purpose) -> Data:
     """Read with or without the index, and by rows if nothing in the columns speaks against it."""
 
     def attempt(source: Table, **more: str) -> Data | _native.TableError:
         try:
-            return _read(source, reading | more, model, threads, source is table)
+            return _read(source, reading | more, purpose, source is table)
         except _native.TableError as error:
             return error
 
@@ -68,15 +83,15 @@ def _choose(table: Table, reading: Reading, model: str, threads: int, by_rows: b
     found = plain if indexed is None else attempt(indexed)
     if isinstance(plain, Data) and is_wide:
         if not isinstance(found, Data) or found.layout != "wide":
-            warnings.warn(_BY_ROWS, stacklevel=4)
+            warn(_BY_ROWS)
         return plain
     is_timeless = not isinstance(plain, Data) and plain.args[2]
     is_long = isinstance(found, Data) and found.layout == "long"
-    has_labels = by_rows and isinstance(found, Data) and found.layout == "columns"
+    has_labels = purpose.by_rows and isinstance(found, Data) and found.layout == "columns"
     if is_open and ((is_timeless and not is_long) or (has_labels and not table.are_numeric()[0])):
         rows = attempt(table, layout="wide")
         if isinstance(rows, Data):
-            warnings.warn(_BY_ROWS, stacklevel=4)
+            warn(_BY_ROWS)
             return rows
     if isinstance(found, Data):
         return found
@@ -89,27 +104,29 @@ def _has_dates(index: Any) -> bool:
     return index is not None and (index.dtype.kind == "M" or str(index.dtype).startswith("period"))
 
 
-def _read(table: Table, reading: Reading, model: str, threads: int, may_use_index: bool) -> Data:
-    settings = [pair for name in reading for pair in _settings(table, name, reading[name])]
-    settings += [("curves", "")] if model != "lines" else []
-    found = _native.read(table.columns("period" in reading), settings, threads)
+def _read(table: Table, reading: Reading, purpose: Purpose, may_use_index: bool) -> Data:
+    result = purpose.result
+    is_cut = "period" in reading or (result is not None and result.has_period)
+    settings = [pair for name in reading for pair in _settings(table, name, reading[name], is_cut)]
+    settings += [("curves", "")] if purpose.model != "lines" else []
+    found = _native.read(table.columns(is_cut), settings, result, purpose.threads)
     kind, origin, fraction = found["clock"]
-    is_text = kind == "durations" and not table.has_durations() and "period" not in reading
+    is_text = kind == "durations" and not table.has_durations() and not is_cut
     variables, layout, places = found["variables"] or ["value"], found["layout"], found["columns"]
     data = Data(
         found["series"],
         found["count"],
         Clock("numbers" if is_text else kind, origin, fraction),
-        found["times"] if len(found["times"]) and "period" not in reading else None,
+        found["times"] if len(found["times"]) and not is_cut else None,
         variables,
         has_variable_axis=len(variables) > 1,
         backend=table.backend,
         layout=layout,
-        notes=tuple(map(_in_python, found["notes"])),
+        notes=tuple(map(in_python, found["notes"])),
     )
     lines, skipped = (found[name].astype(np.int64) for name in ("lines", "skipped_lines"))
-    if found["ids"] is not None:
-        data.ids, data.skipped = np.array(found["ids"], dtype=object), found["skipped"]
+    if found["periods"] is not None:
+        data.ids, data.skipped = np.array(found["periods"], dtype=object), found["skipped"]
     elif layout == "columns":
         heads = np.fromiter((table.heads[place] for place in places), object, len(places))
         data.ids, data.skipped = heads[lines], heads[skipped].tolist()
@@ -172,13 +189,18 @@ def _place(table: Table, head: Any) -> int:
     return table.heads.index(head)
 
 
-def _settings(table: Table, name: str, value: Any) -> list[tuple[str, str]]:
-    """Return an argument as options of the command."""
+def _settings(table: Table, name: str, value: Any, is_kept: bool) -> list[tuple[str, str]]:
+    """Return an argument as options of the command.
+
+    A column goes by its place, which fits any head, unless a result keeps it for other tables.
+    """
+
+    def column(head: Any) -> str:
+        is_named = head not in table.heads or (is_kept and isinstance(head, str) and head != "" and "," not in head)
+        return spelled(head) if is_named else f"#{_place(table, head) + 1}"
+
     if name in ("id", "time", "value"):
-        heads = [
-            f"#{_place(table, head) + 1}" if head in table.heads else spelled(head)
-            for head in _listed(value)
-        ]
+        heads = map(column, _listed(value))
         return [(name, ",".join(heads))]
     if name == "where" and isinstance(value, dict):
         value = [f"{head}={','.join(map(spelled, _listed(own)))}" for head, own in value.items()]
@@ -187,24 +209,13 @@ def _settings(table: Table, name: str, value: Any) -> list[tuple[str, str]]:
     return [(name, ",".join(map(spelled, _listed(value))))]
 
 
-def _in_python(text: str) -> str:
-    """Return a message with arguments for options, and rows from 0 for lines."""
-
-    def argument(match: re.Match[str]) -> str:
-        word = f"{match[2]!r}" if match[2] else ""
-        return f"{match[1].replace('-', '_')}={word}"
-
-    words = "wide|long|columns|lines|none|point|comma|dmy|mdy|ymd|day"
-    text = re.sub(rf"--([a-z]+(?:-[a-z]+)?)(?: ({words})\b)?", argument, text)
-    return re.sub(r"\bline (\d+)", lambda at: f"row {int(at[1]) - 2}" if at[1] != "1" else "the heads", text)
-
-
-def _worded(message: str, offers: list[tuple[list[tuple[str, str]], str]], by_rows: bool) -> str:
-    lines = [_in_python(message)]
+def _worded(message: str, offers: list[tuple[list[tuple[str, str]], str]], purpose: Purpose) -> str:
+    call = "cluster" if purpose.result is None else "assign"
+    lines = [in_python(message)]
     for settings, summary in offers:
         if all(name in _ARGUMENTS.split() for name, _ in settings):
             arguments = ", ".join(f"{name.replace('-', '_')}={text!r}" for name, text in settings)
-            lines += [f"cluster(..., {arguments})", f"    reads {summary}"]
-    if by_rows:
+            lines += [f"{call}(..., {arguments})", f"    reads {summary}"]
+    if purpose.by_rows:
         lines.append("fit gives a label for each row; cluster takes any frame, and these arguments")
     return "\n".join(lines)

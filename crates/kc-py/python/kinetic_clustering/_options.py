@@ -2,10 +2,14 @@
 
 import math
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 _PAPER = ("chain", "well-separated")
 _METHODS = {
@@ -13,21 +17,31 @@ _METHODS = {
     "sum": ("auto", "exact", *_PAPER),
 }
 _MOST_THREADS = 1024
+_MOST_STEPS = 10_000
+_MOST = 2**31 - 1
+
+# One value, or the first and the last of a range.
+Amount = int | tuple[int, int]
 
 
 @dataclass(frozen=True)
 class Question:
     """What the solver is asked."""
 
-    n_clusters: int
-    objective: str
-    model: str
-    outliers: int
-    scale: str | None
-    method: str
-    max_diameter: float | None
-    time_limit: float | None
-    threads: int
+    n_clusters: Amount = 1
+    objective: str = "max"
+    model: str = "curves"
+    outliers: Amount = 0
+    scale: str | None = None
+    method: str = "auto"
+    max_diameter: float | None = None
+    time_limit: float | None = None
+    threads: int = 0
+    switches: Amount | None = None
+    steps: int | None = None
+    # Empty for "auto".
+    units: tuple[float, ...] | None = None
+    calibrate: bool = False
 
 
 def question(count: int, options: dict[str, Any]) -> Question:
@@ -36,23 +50,37 @@ def question(count: int, options: dict[str, Any]) -> Question:
     limit = _amount("max_diameter", options["max_diameter"])
     if limit is not None and objective != "max":
         raise ValueError("max_diameter needs objective='max'")
-    k = 1 if limit is not None else _whole("n_clusters", options["n_clusters"])
-    if k < 1:
-        raise ValueError(f"n_clusters must be at least 1, not {k}")
-    scale = options["scale"]
+    k, scale, switches, steps = (options[name] for name in ("n_clusters", "scale", "switches", "steps"))
+    if steps is not None and not 1 <= _whole("steps", steps) <= _MOST_STEPS:
+        raise ValueError(f"steps must be from 1 to {_MOST_STEPS}, not {steps}")
+    if steps is not None and switches is None:
+        raise ValueError("steps says when series may switch, so it needs switches")
+    if not isinstance(options["calibrate"], bool | np.bool_):
+        raise TypeError(f"calibrate must be True or False, not {options['calibrate']!r}")
+    scales = ("log", "start", "centre", "center", "z")
     return Question(
-        n_clusters=min(k, count),
+        n_clusters=1 if limit is not None else _clusters(k, count),
         objective=objective,
         model=_choice("model", options["model"], ("curves", "lines")),
-        outliers=_outliers(options["outliers"], count),
-        scale=scale
-        if scale is None
-        else _choice("scale", scale, ("log", "start", "centre", "center", "z")),
+        outliers=_ranged("outliers", options["outliers"], lambda own: _outliers(own, count)),
+        scale=scale if scale is None else _choice("scale", scale, scales),
         method=_choice("method", options["method"], _METHODS[objective]),
         max_diameter=limit,
         time_limit=_amount("time_limit", options["time_limit"]),
         threads=threads(options["n_jobs"]),
+        switches=None if switches is None else _ranged("switches", switches, lambda own: _series("switches", own, count)),
+        steps=None if steps is None else int(steps),
+        units=_units(options["units"]),
+        calibrate=bool(options["calibrate"]),
     )
+
+
+def level(alarm: object) -> float | None:
+    """Return the level of an alarm, which is given as 0.01 or "1%"."""
+    share = _share(alarm)
+    if alarm is not None and (share is None or not 0 < share < 1):
+        raise ValueError(f"alarm must be a level between 0 and 1, as in 0.01 or '1%', not {alarm!r}")
+    return None if share is None else float(share)
 
 
 def threads(n_jobs: object) -> int:
@@ -88,21 +116,60 @@ def _amount(name: str, value: object) -> float | None:
     return float(value)
 
 
-def _outliers(value: object, count: int) -> int:
-    fault = f"outliers must be a whole number of at least 0, or a share such as '1%' or 0.01, not {value!r}"
-    # Shares go through their decimal text, so that 29% of 100 is 29.
-    if isinstance(value, str):
-        try:
-            share = Fraction(value.removesuffix("%")) / 100
-        except (ValueError, ZeroDivisionError):
-            raise ValueError(fault) from None
-        outliers = math.floor(share * count) if value.endswith("%") else -1
-    elif isinstance(value, Real) and not isinstance(value, Integral):
-        outliers = math.floor(Fraction(str(value)) * count) if 0 <= float(value) < 1 else -1
+def _ranged(name: str, value: object, check: Callable[[object], int]) -> Amount:
+    if not isinstance(value, range):
+        return check(value)
+    if not value or value.step < 0:
+        raise ValueError(f"a range of {name} must rise and hold a value, unlike {value}")
+    return check(value[0]), check(value[-1])
+
+
+def _clusters(value: object, count: int) -> Amount:
+    def check(own: object) -> int:
+        if (k := _whole("n_clusters", own)) < 1:
+            raise ValueError(f"n_clusters must be at least 1, not {k}")
+        return min(k, _MOST if isinstance(value, range) else count)
+
+    return _ranged("n_clusters", value, check)
+
+
+def _share(value: object) -> Fraction | None:
+    """Read "1%" or 0.01 through its decimal text, so that 29% of 100 is 29."""
+    try:
+        if isinstance(value, str) and value.endswith("%"):
+            return Fraction(value[:-1]) / 100
+        is_share = isinstance(value, Real) and not isinstance(value, Integral) and float(value) < 1
+        return Fraction(str(value)) if is_share else None
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def _series(name: str, value: object, count: int) -> int:
+    """Return a number of series, which may be given as a share of them."""
+    if isinstance(value, str | Real) and not isinstance(value, Integral):
+        share = _share(value)
+        found = -1 if share is None else math.floor(share * count)
     else:
-        outliers = _whole("outliers", value)
-    if outliers < 0:
-        raise ValueError(fault)
-    if outliers >= count:
+        found = _whole(name, value)
+    if found < 0:
+        raise ValueError(
+            f"{name} must be a whole number of at least 0, or a share such as '1%' or 0.01, "
+            f"not {value!r}"
+        )
+    return min(found, _MOST)
+
+
+def _outliers(value: object, count: int) -> int:
+    if (outliers := _series("outliers", value, count)) >= count:
         raise ValueError(f"outliers={value!r} would leave none of the {count} series")
     return outliers
+
+
+def _units(value: Any) -> tuple[float, ...] | None:
+    if value is None or (isinstance(value, str) and value == "auto"):
+        return None if value is None else ()
+    units = np.ravel(value.split(",") if isinstance(value, str) else value)
+    with suppress(TypeError, ValueError):
+        if len(units) and all(0 < float(unit) < math.inf for unit in units):
+            return tuple(map(float, units))
+    raise ValueError(f"units must be 'auto' or a positive number for each variable, not {value!r}")

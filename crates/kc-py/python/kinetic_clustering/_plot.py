@@ -1,17 +1,27 @@
 """Bands, centres and some members, drawn with matplotlib."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Bands
-from ._times import Clock, Floats
+from ._native import Bands, Sketch
+from ._times import Clock, Floats, as_id
+
+if TYPE_CHECKING:
+    from ._result import Result
 
 # Okabe and Ito's colour-blind-safe palette, as the command has it.
 _PALETTE = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#cfc020"]
 _MOST_IN_LEGEND = 12
+_MOST_DRAWN = 300
+_MOST_NAMED = 10
+_PANELS_ACROSS = 4
+
+Points = list[tuple[float, float]]
+# A cluster, and the part of a series that is in it.
+Stay = tuple[int, Floats]
 
 
 @dataclass(frozen=True)
@@ -22,8 +32,14 @@ class Picture:
     clock: Clock
     variables: list[str]
     scale: str | None
-    # Some series' labels, and their points for each variable.
-    drawn: list[tuple[int, list[list[tuple[float, float]]]]]
+    # Some series' labels and their points for each variable, in a pickle that has no sketch.
+    drawn: list[tuple[int, list[Points]]]
+    sketch: Sketch | None = None
+
+    def knots(self) -> Floats:
+        """Return the offsets at which the centres bend."""
+        start, end = self.bands.window
+        return start + np.unique(self.bands.knots()) * (end - start)
 
     def times(self, shares: Floats) -> NDArray[Any]:
         """Return the times as an axis shows them."""
@@ -34,79 +50,121 @@ class Picture:
         return offsets + self.clock.fraction + self.clock.origin
 
 
-def draw(
-    picture: Picture, labels: NDArray[np.int64], diameters: Floats, title: str, ax: Any
-) -> Any:
+def draw(result: "Result", title: str, ax: Any) -> Any:
     """Draw one panel for each variable, and return the axes, or the array of them."""
-    count = len(picture.variables)
+    picture, clusters = result._picture, len(result.diameters)
+    count, small = len(picture.variables), list[list[Any]]()
     if ax is None:
-        try:
-            from matplotlib import pyplot
-        except ImportError as error:
-            raise ImportError(
-                "plot needs matplotlib: pip install 'kinetic-clustering[plot]'"
-            ) from error
-        ax = pyplot.subplots(
-            count, sharex=True, figsize=(9, 1 + 3.5 * count), layout="constrained"
-        )[1]
+        is_crowded = any(map(picture.bands.mostly_overlap, range(count)))
+        ax, small = _figure(count, clusters if is_crowded else 0)
     panels = np.ravel(ax)
     if len(panels) != count:
         raise ValueError(f"ax must hold one axes for each of the {count} variables")
-    sizes = np.bincount(labels[labels >= 0])
-    names = [
-        f"{index}: {size} series, mean width {diameters[index]:.4g}"
-        for index, size in enumerate(sizes)
-    ]
+    sizes = np.bincount(result.labels[result.labels >= 0], minlength=clusters)
+    names = [f"{index}: {size} series, mean width {result.diameters[index]:.4g}" for index, size in enumerate(sizes)]
+    time_name = "time" if picture.sketch is None else picture.sketch.time_name
+    time_name = _plain(time_name + (" (s)" if picture.clock.kind == "durations" else ""))
+    scale = f", on the scale {picture.scale}" if picture.scale else ""
     for variable, panel in enumerate(panels):
-        _draw_panel(picture, variable, names, panel)
+        stays, marks = _members(result, variable)
+        _draw_panel(picture, variable, dict(enumerate(names)), stays, panel)
+        for name, cluster, point in marks:
+            at = (picture.times(point[:1])[0], point[1])
+            panel.plot(*at, "o", color=_colour(cluster), markerfacecolor="white", zorder=4)
+            if len(marks) <= _MOST_NAMED:
+                panel.annotate(_plain(name), at, (5, 5), textcoords="offset points", size="small")
+        panel.set_ylabel(_plain(picture.variables[variable]) + scale)
+        for index, own in enumerate(small[variable] if small else []):
+            members = [stay for stay in stays if stay[0] == index]
+            _draw_panel(picture, variable, {index: names[index]}, members, own)
+            own.set_title(names[index], size="small")
+            own.tick_params(labelsize="small")
+            own.sharex(panel)
+            own.sharey(panel)
+            own.tick_params("x", labelrotation=45)
     panels[0].set_title(title[0].upper() + title[1:])
     panels[0].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    panels[-1].set_xlabel("time (s)" if picture.clock.kind == "durations" else "time")
+    panels[-1].set_xlabel(time_name)
     return ax
 
 
-def _draw_panel(picture: Picture, variable: int, names: list[str], panel: Any) -> None:
-    def line(points: list[tuple[float, list[float | None]]]) -> tuple[Floats, Floats]:
-        times, positions = (
-            np.array([(time, at[variable]) for time, at in points], dtype=float).reshape(-1, 2).T
-        )
-        return times, positions
+def _figure(variables: int, clusters: int) -> tuple[Any, list[list[Any]]]:
+    """Return new axes for the variables, and below them for each variable in so many clusters."""
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError("plot needs matplotlib: pip install 'kinetic-clustering[plot]'") from error
+    rows = -(-clusters // _PANELS_ACROSS)
+    heights = [1 + 3.5 * variables, 2.4 * rows * variables]
+    figure = pyplot.figure(figsize=(9, sum(heights)), layout="constrained")
+    if not clusters:
+        return figure.subplots(variables, sharex=True), []
+    above, below = figure.add_gridspec(2, height_ratios=heights)
+    grid = below.subgridspec(rows * variables, -(-clusters // rows))
+    ax = above.subgridspec(variables, 1).subplots(sharex=True)
+    each = rows * grid.ncols
+    small = [[figure.add_subplot(grid[variable * each + index]) for index in range(clusters)] for variable in range(variables)]
+    return ax, small
 
-    def stretches(times: Floats, positions: Floats) -> list[Floats]:
-        parts = np.split(np.column_stack([times, positions]), np.flatnonzero(np.isnan(positions)))
+
+def _plain(text: str) -> str:
+    """Return text that matplotlib does not take for a formula."""
+    return text.replace("$", r"\$")
+
+
+def _colour(cluster: int) -> str:
+    return _PALETTE[cluster % len(_PALETTE)]
+
+
+def _members(result: "Result", variable: int) -> tuple[list[Stay], list[tuple[str, int, Floats]]]:
+    """Return the stays of some series; and each switch's name, new cluster and point."""
+    picture, marks = result._picture, []
+    stays = [(label, np.array(points[variable])) for label, points in picture.drawn]
+    series = [] if picture.sketch is None else picture.sketch.series()
+    moves: dict[int, list[dict[str, Any]]] = {}
+    for move in result.moves:
+        moves.setdefault(move["series"], []).append(move)
+    # An odd step does not keep meeting the same group of a table that takes its groups in turn.
+    step = -(-len(series) // _MOST_DRAWN) | 1
+    for place, (row, tracks) in enumerate(series):
+        label, points = int(result.labels[row]), np.array(tracks[variable])
+        if place % step and label >= 0 and row not in moves:
+            continue
+        for move in moves.get(row, []):
+            point = np.array([move["time"], np.interp(move["time"], *points.T)])
+            stays.append((label, np.vstack([points[points[:, 0] < point[0]], point])))
+            label, points = move["to"], np.vstack([point, points[points[:, 0] > point[0]]])
+            marks.append((as_id(move["id"]), label, point))
+        stays.append((label, points))
+    return stays, marks
+
+
+def _draw_panel(picture: Picture, variable: int, names: dict[int, str], stays: list[Stay], panel: Any) -> None:
+    """Draw the clusters that have names, and the stays."""
+
+    def line(points: list[tuple[float, list[float | None]]]) -> Floats:
+        return np.array([(time, at[variable]) for time, at in points], dtype=float).reshape(-1, 2)
+
+    def stretches(points: Floats) -> list[Floats]:
+        parts = np.split(points, np.flatnonzero(np.isnan(points[:, 1])))
         return [kept for part in parts if len(kept := part[~np.isnan(part[:, 1])])]
 
-    for index, (lower, centre, upper) in enumerate(picture.bands.outlines()):
-        colour = _PALETTE[index % len(_PALETTE)]
-        for below, above in zip(stretches(*line(lower)), stretches(*line(upper)), strict=True):
+    def plot(points: Floats, **style: Any) -> None:
+        panel.plot(picture.times(points[:, 0]), points[:, 1], **style)
+
+    outlines = picture.bands.outlines()
+    for index, name in names.items():
+        lower, centre, upper = map(line, outlines[index])
+        for below, above in zip(stretches(lower), stretches(upper), strict=True):
             shares, positions = np.vstack([below, above[::-1]]).T
-            panel.fill(picture.times(shares), positions, color=colour, alpha=0.2, linewidth=0)
-        shares, positions = line(centre)
-        name = names[index] if index < _MOST_IN_LEGEND else None
-        panel.plot(
-            picture.times(shares), positions, color=colour, linewidth=2.5, label=name, zorder=3
-        )
-    outlier_name: str | None = "outlier"
-    for label, points in picture.drawn:
-        shares, positions = np.array(points[variable]).T
-        if label < 0:
-            panel.plot(
-                picture.times(shares),
-                positions,
-                ":",
-                color="#222222",
-                linewidth=1,
-                label=outlier_name,
-            )
-            outlier_name = None
+            panel.fill(picture.times(shares), positions, color=_colour(index), alpha=0.2, linewidth=0)
+        label = name if index < _MOST_IN_LEGEND else None
+        plot(centre, color=_colour(index), linewidth=2.5, label=label, zorder=3)
+    label = "outlier"
+    for cluster, points in stays:
+        if cluster < 0:
+            plot(points, linestyle=":", color="#222222", linewidth=1, label=label)
+            label = None
         else:
-            panel.plot(
-                picture.times(shares),
-                positions,
-                color=_PALETTE[label % len(_PALETTE)],
-                alpha=0.25,
-                linewidth=0.7,
-            )
-    scale = f", on the scale {picture.scale}" if picture.scale else ""
-    panel.set_ylabel(picture.variables[variable] + scale)
+            plot(points, color=_colour(cluster), alpha=0.25, linewidth=0.7)
     panel.margins(x=0)

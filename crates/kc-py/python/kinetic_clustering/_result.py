@@ -1,20 +1,23 @@
 """A clustering, its proof and its bands."""
 
+import html
+import os
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native, _plot
-from ._data import Data, naming
+from . import _assign, _native, _plot
+from ._columns import any_backend
 from ._options import Question
-from ._times import Floats
+from ._times import Floats, as_id
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Path = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,7 +29,12 @@ class Result:
     ids : ndarray of shape (series,)
         Each series' id: a tuple if several columns make it, and its row if nothing does.
     labels : ndarray of shape (series,)
-        Each series' cluster, or -1 for an outlier.
+        Each series' first cluster, or -1 for an outlier.
+    moves : list of dict
+        Each change of cluster: `series` (a position in `labels`), `id`, `time` (from 0 to 1),
+        `at` (that time as text), `from` and `to`.
+    k, outliers, switches : int
+        The most clusters, outliers and switches that were allowed. `switches` may be None.
     value : float
         The greatest diameter, or the sum of the diameters.
     lower_bound : float
@@ -42,11 +50,16 @@ class Result:
     measured_value : float or None
         For the model "lines", what the labels cost on the measurements themselves.
     diameters, representatives : ndarray of shape (clusters,)
-        Each cluster's mean width, and the position of the member nearest to its centre.
+        Each cluster's mean width, and the position of the member nearest to its centre, or -1 if
+        none stays throughout.
     times : ndarray of shape (times,)
         The times at which the next three are given.
     centers, lower, upper : ndarray of shape (clusters, times) or (clusters, times, variables)
         The members' mean, least and greatest position; NaN where none is present.
+    units : ndarray of shape (variables,) or None
+        What each variable's width was divided by.
+    calibration : ndarray or None
+        The excesses of series over bands that were fitted without them.
     skipped : list
         The ids of the series that had too few measurements.
     notes : tuple of str
@@ -82,6 +95,44 @@ class Result:
     _backend: Any = field(default=None)
     _keys: Any = None
     notes: tuple[str, ...] = ()
+    moves: list[dict[str, Any]] = field(default_factory=list)
+    k: int = 0
+    outliers: int = 0
+    switches: int | None = None
+    units: Floats | None = None
+    calibration: Floats | None = None
+    _record: _native.Record | None = None
+    # The times of the columns of an array, if the series came with some.
+    _offsets: Floats | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "k" not in state:
+            asked = state["_question"]
+            k = asked.n_clusters if asked.max_diameter is None else len(state["diameters"])
+            state = {"moves": [], "k": k, "outliers": asked.outliers, **state}
+        self.__dict__.update(state)
+
+    def assign(self, data: Any, *, alarm: float | str | None = None, n_jobs: int | None = None, **reading: Any) -> Any:
+        """Put new series into these clusters, and return a frame as `kc assign` does.
+
+        Its columns are `id`, `cluster` and `excess`, which is how much the series would widen
+        that cluster. The window, scale, variables and period are those of this result.
+
+        Parameters
+        ----------
+        data : wide or long frame, or array
+        alarm : float or str, optional
+            A level such as 0.01 or "1%", for a result with `calibrate=True`. It adds the columns
+            `p_value` and `alarm`; and `time`, `variable` and `outside`, which say where a series
+            is farthest outside its band.
+        n_jobs, id, time, value, times, layout, where, …
+            As for `cluster`.
+        """
+        return _assign.frame(self, data, reading, alarm, n_jobs)
+
+    def save(self, path: Path) -> None:
+        """Write the command's own format to a `.json` or `.ron` file, or the page to a `.html` one."""
+        _native.save(path, *_saved([self]), None)
 
     def to_frame(self) -> Any:
         """Return the ids and a column `cluster`, as a frame of the kind that was clustered.
@@ -95,9 +146,6 @@ class Result:
             keys = keys.rename(dict(zip(keys.columns, self._id_names, strict=True)))
             labels = nw.new_series(head, self.labels, backend=self._backend)
             return keys.with_columns(labels).to_native()
-        backend: Any = self._backend or next(filter(find_spec, ["pandas", "polars"]), None)
-        if backend is None:
-            raise ImportError("to_frame needs pandas or polars")
         parts = (
             [self.ids.tolist()]
             if len(self._id_names) == 1
@@ -106,14 +154,23 @@ class Result:
         columns: dict[str, Any] = dict(zip(self._id_names, parts, strict=True))
         if self.ids.dtype.kind in "Mm":
             columns = {self._id_names[0]: self.ids}
-        return nw.from_dict({**columns, head: self.labels}, backend=backend).to_native()
+        return nw.from_dict({**columns, head: self.labels}, backend=self._backend or any_backend()).to_native()
 
     def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
         """Draw some members inside their bands with matplotlib, and return the axes.
 
-        Several variables need one axes each.
+        Several variables need one axes each. A new figure also gets a panel for each cluster if
+        the bands mostly overlap.
         """
-        return _plot.draw(self._picture, self.labels, self.diameters, self._verdict(), ax)
+        return _plot.draw(self, self._verdict(), ax)
+
+    def _repr_html_(self) -> str | None:
+        return None if self._record is None else _framed([self], None)
+
+    def _own_record(self) -> _native.Record:
+        if self._record is None:
+            raise ValueError("this result was pickled without all that this needs; cluster again")
+        return self._record
 
     def __repr__(self) -> str:
         sizes = np.bincount(self.labels[self.labels >= 0])
@@ -121,6 +178,7 @@ class Result:
         clusters = "1 cluster of size" if len(sizes) == 1 else f"{len(sizes)} clusters of sizes"
         counts = {
             "left out as outliers": int((self.labels < 0).sum()),
+            "moved": len({move["series"] for move in self.moves}),
             "skipped": len(self.skipped),
         }
         rest = "".join(f"; {count} {fate}" for fate, count in counts.items() if count)
@@ -147,38 +205,37 @@ class Result:
         return f"{measure} {self.value:.8g}{scale}, {proof}"
 
 
-def solve(data: Data, question: Question) -> Result:
-    """Cluster the series."""
-    with naming(data.name):
-        found = _native.solve(data.series, question)
-    bands: _native.Bands = found.pop("bands")
-    times = data.times
-    if times is None:
-        start, end = bands.window
-        shares = {point[0] for _, centre, _ in bands.outlines() for point in centre}
-        times = start + np.array(sorted(shares)) * (end - start)
-    samples = bands.sample(times.tolist()).reshape(-1, 3, len(data.variables), len(times))
-    samples = (
-        samples.transpose(1, 0, 3, 2)
-        if data.has_variable_axis
-        else samples[:, :, 0].transpose(1, 0, 2)
-    )
-    lower, centers, upper = map(np.ascontiguousarray, samples)
-    picture = _plot.Picture(bands, data.clock, data.variables, question.scale, found.pop("drawn"))
-    return Result(
-        ids=np.arange(data.count) if data.ids is None else data.ids,
-        optimal=found["stop"] is None,
-        representatives=np.array(found.pop("representatives"), dtype=np.int64),
-        times=data.clock.show(times),
-        centers=centers,
-        lower=lower,
-        upper=upper,
-        skipped=data.skipped,
-        notes=data.notes,
-        _keys=data.keys,
-        _question=question,
-        _picture=picture,
-        _id_names=data.id_names,
-        _backend=data.backend,
-        **found,
+class Results(list[Result]):
+    """The results for a range. On their page, the curve of the values chooses among them."""
+
+    def save(self, path: Path) -> None:
+        """Write them all to one `.json`, `.ron` or `.html` file."""
+        _native.save(path, *_saved(self), self._varied())
+
+    def _repr_html_(self) -> str | None:
+        return _framed(self, self._varied()) if self else None
+
+    def _varied(self) -> str:
+        names = ("outliers", "switches")
+        return next((name for name in names if len({getattr(own, name) for own in self}) > 1), "k")
+
+
+def _saved(results: list[Result]) -> tuple[list[_native.Record], _native.Sketch]:
+    """Return the results in the command's form, and the series to draw."""
+    if not results:
+        raise ValueError("there are no results")
+    records, first = [result._own_record() for result in results], results[0]
+    if not records[0].has_ids and not np.array_equal(first.ids, np.arange(len(first.ids))):
+        ids = [as_id(own) for own in first.ids]
+        records = [record.named(ids) for record in records]
+    assert first._picture.sketch is not None
+    return records, first._picture.sketch
+
+
+def _framed(results: list[Result], varied: str | None) -> str:
+    """Return the page in a frame, which keeps it apart from the notebook and from other pages."""
+    page = html.escape(_native.page(*_saved(results), varied))
+    return (
+        f'<iframe title="Clusters" sandbox="allow-scripts allow-downloads" srcdoc="{page}" '
+        'style="width: 100%; height: 760px; border: 0"></iframe>'
     )

@@ -67,6 +67,11 @@ def spelled(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def as_id(own: Any) -> str:
+    """Return an id as the command writes it."""
+    return ", ".join(filter(None, map(spelled, own))) if isinstance(own, tuple) else spelled(own)
+
+
 def of_text(cells: list[str]) -> tuple[list[int], NDArray[Any]]:
     """Return the places of the cells that are times, as the command reads heads, and those times."""
     found, are_dates = times_among(cells)

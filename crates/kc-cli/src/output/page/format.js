@@ -93,7 +93,6 @@ export function timeTicks(span, zoom, width) {
 
 /** A cell of CSV. A leading apostrophe keeps a spreadsheet from running it. @param {string} text */
 export function cell(text) {
-  const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
-  const guarded = /^['\s]*[=+\-@]|^[\t\r]/.test(text) && !isNumber ? `'${text}` : text;
+  const guarded = /^\s*[=+\-@']|^[\t\r]/.test(text) ? `'${text}` : text;
   return /[,;|"\t\n\r]/.test(text) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }

@@ -125,8 +125,9 @@ document.addEventListener("kc-pointer", () => charts.forEach((chart) => chart.dr
 addEventListener("resize", redraw);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", rebuild);
 searchBox.oninput = search;
-searchBox.onkeydown = (event) =>
-  void (event.key === "Enter" && state.found.length > 0 && togglePin(state.found[0]));
+searchBox.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && state.found.length > 0) togglePin(state.found[0]);
+});
 byId("outliers").onchange = () => {
   state.showsOutliers = !state.showsOutliers;
   buildTable();

@@ -17,8 +17,8 @@ use super::plot::stretches;
 use super::text::{gap, switches};
 use crate::alarms::Verdicts;
 use crate::saved::Saved;
-pub use sketch::Sketch;
-use sketch::{Track, thinned};
+use sketch::thinned;
+pub use sketch::{Sketch, Track};
 
 /// In the order of their imports.
 const SCRIPTS: [&str; 7] = [
@@ -44,6 +44,14 @@ const TICKS: f64 = 1e9;
 /// The longest id, in characters, and the most alarms.
 const LONGEST_ID: usize = 200;
 const ALARMS: usize = 500;
+
+/// The most results of a range.
+const RESULTS: usize = 60;
+
+/// The results that a page shows: of very many, some at equal steps.
+pub fn shown<T>(results: &[T]) -> impl Iterator<Item = &T> {
+    results.iter().step_by(results.len().div_ceil(RESULTS).max(1))
+}
 
 /// The page for one result, or for a range of what `varied` names.
 pub fn page(results: &[Saved], sketch: &Sketch, varied: Option<&str>) -> Result<String> {
@@ -279,7 +287,9 @@ impl<'a> Writer<'a> {
         let mut script = String::new();
         for module in SCRIPTS {
             let body = module.rsplit_once(".js\";\n").map_or(module, |parts| parts.1);
-            script.extend(body.lines().flat_map(|line| [line.trim().trim_start_matches("export "), "\n"]));
+            script.extend(
+                body.lines().flat_map(|line| [line.trim().trim_start_matches("export "), "\n"]),
+            );
         }
         let title = xml(data["results"][0]["title"].as_str().unwrap_or_default());
         // Without a "<", no id can end the element that holds the data.

@@ -1,6 +1,5 @@
 //! The series that a page or a notebook draws: all, or of very many the telling ones and a sample.
 
-use anyhow::Result;
 use kc_geom::Trajectory;
 use kc_table::About;
 use serde::{Deserialize, Serialize};
@@ -8,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::dataset::Model;
 use crate::output::outcome::{Answer, Outcome, Solved};
 use crate::output::plot::{axis_name, extremes};
+use crate::saved::Saved;
 
 /// The most series, and the most points over all of them.
 const SERIES: usize = 4000;
@@ -41,22 +41,18 @@ pub fn thinned(points: Track, columns: usize) -> Track {
 }
 
 impl Sketch {
-    pub fn new(outcome: &Outcome) -> Result<Self> {
-        let (data, answers) = (outcome.data, outcome.answers_for_page());
+    /// `records` are those of the answers that a page shows.
+    pub fn new<'a>(outcome: &Outcome, records: impl IntoIterator<Item = &'a Saved>) -> Self {
+        let (data, answers) = (outcome.data, super::shown(&outcome.answers));
         let mut wanted = Vec::new();
         if data.row_count() > SERIES
             || data.row_count() * data.variable_count() * data.points(0, 0).len().min(4 * COLUMNS)
                 > POINTS / 2
         {
             let mut lists = Vec::new();
-            for answer in answers {
-                wanted.extend(
-                    answer
-                        .profiles(data)?
-                        .iter()
-                        .filter_map(|profile| profile.representative())
-                        .take(STRAYS),
-                );
+            for (answer, record) in answers.zip(records) {
+                let clusters = record.clusters.iter();
+                wanted.extend(clusters.filter_map(|cluster| cluster.representative).take(STRAYS));
                 lists.push(answer.moves().iter().map(|next| next.series()).take(STRAYS).collect());
                 lists.push(answer.outliers().take(STRAYS).collect());
                 lists.push(outline_rows(answer, &data.model));
@@ -67,12 +63,16 @@ impl Sketch {
                 (0..longest).flat_map(|place| lists.iter().filter_map(move |list| list.get(place))),
             );
         }
-        Ok(Self::of(
-            &data.about,
-            (data.row_count(), data.variable_count()),
-            wanted,
-            |row, variable| data.points(row, variable),
-        ))
+        Self::of(&data.about, (data.row_count(), data.variable_count()), wanted, |row, variable| {
+            data.points(row, variable)
+        })
+    }
+
+    /// The axes alone, for a result whose series are not at hand.
+    pub fn of_saved(result: &Saved, variables: usize) -> Self {
+        let mut about = About::default();
+        (about.variables, about.scale) = (result.variables.clone(), result.model().scale);
+        Self::of(&about, (0, variables), Vec::new(), |_, _| Vec::new())
     }
 
     /// Takes the `wanted` rows for as long as they leave some room, and then a sample.
@@ -88,7 +88,7 @@ impl Sketch {
                 .last()
                 == Some((1, 0))
         };
-        let step = ((count as f64 * 0.618_034) as usize..).find(is_coprime).unwrap_or(1);
+        let step = ((count as f64 * 0.618_034) as usize..=count).find(is_coprime).unwrap_or(1);
         let sample = (0..if count > SERIES { SAMPLE } else { count })
             .map(|draw| (draw as u128 * step as u128 % count as u128) as usize);
         let (mut series, mut total) = (std::collections::BTreeMap::new(), 0);

@@ -1,0 +1,83 @@
+"""Results from a search or from a file."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._data import Data, unnamed
+from ._messages import in_python, naming
+from ._options import Question
+from ._plot import Picture
+from ._result import Path, Result, Results
+from ._times import Clock, Floats
+
+
+def solve(data: Data, question: Question) -> list[Result]:
+    """Cluster the series, for each value of a range if there is one."""
+    window = data.series.window
+    with naming(data.name):
+        records, sketch, notes = _native.solve(data.series, question)
+    shared = {
+        "ids": np.arange(data.count) if data.ids is None else data.ids,
+        "skipped": data.skipped,
+        "notes": (*data.notes, *map(in_python, notes)),
+        "_keys": data.keys,
+        "_question": question,
+        "_id_names": data.id_names,
+        "_backend": data.backend,
+    }
+
+    def result(record: _native.Record) -> Result:
+        picture = Picture(record.bands(window), data.clock, data.variables, question.scale, [], sketch)
+        return _result(record, picture, data.times, data.has_variable_axis, shared)
+
+    return list(map(result, records))
+
+
+def load(path: Path) -> Any:
+    """Return the `Result` that `Result.save` or the command wrote; or `Results`, for a range.
+
+    The file does not hold the series, so its plots show the bands alone.
+    """
+    with open(path, "rb") as file:
+        records, is_list = _native.load(os.fsdecode(path), file.read())
+    results = Results(map(_loaded, records))
+    return results if is_list else results[0]
+
+
+def _loaded(record: _native.Record) -> Result:
+    origin = record.origin()
+    ids, variables = origin["ids"], origin["variables"] or unnamed(origin["variable_count"])
+    bands, clock = record.bands((0.0, origin["length"])), Clock(*origin["clock"])
+    shared = {
+        "ids": np.arange(origin["count"]) if ids is None else np.array(ids, dtype=object),
+        "skipped": origin["skipped"],
+        "_question": Question(objective=origin["objective"], model=origin["model"], scale=origin["scale"]),
+        "_id_names": ["id"],
+    }
+    picture = Picture(bands, clock, variables, origin["scale"], [], origin["sketch"])
+    return _result(record, picture, None, len(variables) > 1, shared)
+
+
+def _result(record: _native.Record, picture: Picture, offsets: Floats | None, has_variable_axis: bool, shared: dict[str, Any]) -> Result:
+    times, fields = picture.knots() if offsets is None else offsets, record.fields()
+    samples = picture.bands.sample(times.tolist()).reshape(-1, 3, len(picture.variables), len(times))
+    samples = samples.transpose(1, 0, 3, 2)
+    lower, centers, upper = map(np.ascontiguousarray, samples if has_variable_axis else samples[..., 0])
+    names, moves = ("series", "id", "time", "at", "from", "to"), fields.pop("moves")
+    ids = shared["ids"][[move[0] for move in moves]]
+    ids = list(ids) if ids.dtype.kind in "Mm" else ids.tolist()
+    return Result(
+        moves=[dict(zip(names, (row, own, *rest), strict=True)) for own, (row, *rest) in zip(ids, moves, strict=True)],
+        times=picture.clock.show(times),
+        centers=centers,
+        lower=lower,
+        upper=upper,
+        _picture=picture,
+        _record=record,
+        _offsets=offsets,
+        **shared,
+        **fields,
+    )
