@@ -92,11 +92,17 @@ pub fn ragged(count: RangeInclusive<usize>) -> impl Strategy<Value = CurveInstan
 
 /// The integral of the width, which is linear between measured times and crossings.
 pub fn diameter(instance: &CurveInstance, members: &[Curve]) -> f64 {
+    diameter_during(instance, members, [0.0, f64::INFINITY])
+}
+
+/// The part of that between two times, which count from the window's start.
+pub fn diameter_during(instance: &CurveInstance, members: &[Curve], during: [f64; 2]) -> f64 {
     let (from, to) = instance.measurements().window();
     let of_variable = |variable: usize| {
         let tracks: Vec<Vec<(f64, f64)>> =
             members.iter().map(|curve| curve.raw_points(variable).collect()).collect();
-        let mut times: Vec<f64> = tracks.iter().flatten().map(|point| point.0).collect();
+        let all = tracks.iter().flatten().map(|point| point.0.clamp(during[0], during[1]));
+        let mut times: Vec<f64> = all.collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
         let area = |step: &[f64]| {

@@ -6,6 +6,7 @@ pub mod curves;
 pub mod oracle;
 pub mod properties;
 pub mod samples;
+pub mod switches;
 
 use std::path::{Path, PathBuf};
 

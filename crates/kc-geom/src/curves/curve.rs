@@ -110,6 +110,14 @@ impl<'a> Curve<'a> {
         ends.filter(|&end| first < end && end < last).collect()
     }
 
+    /// Its first and last time, counted from the window's start.
+    #[doc(hidden)]
+    pub fn presence(self) -> [f64; 2] {
+        let ends = self.tracks().flat_map(|track| [track.times.first(), track.times.last()]);
+        ends.flatten()
+            .fold([self.length(), 0.0], |[from, to], &time| [from.min(time), to.max(time)])
+    }
+
     /// Orders curves by their positions, first to last, and then by their times.
     pub fn total_cmp(&self, other: &Curve) -> Ordering {
         let order = |a: &[f64], b: &[f64]| a.partial_cmp(b).unwrap_or(Ordering::Equal);

@@ -14,6 +14,7 @@ pub use holes::Holes;
 pub use lines::{Lines, Node, Tree};
 
 use crate::{Centres, Id, Member, Meter, Stop};
+use kc_geom::internal::Knots;
 use kc_geom::{Clustering, Measured};
 
 /// The region that a cluster sweeps. The default is empty.
@@ -132,6 +133,14 @@ pub trait Geometry: Sync + Sized {
     fn most_clusters(&self) -> usize {
         usize::MAX
     }
+
+    /// A site's first and last time, if it can be absent.
+    fn presence(&self, _: Self::Site) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// Like [`Geometry::point`] at other times. Only sites with a presence are asked.
+    fn set_point(&self, _: Self::Site, _: &Knots, _point: &mut Vec<f64>) {}
 
     /// The number of equal parts of the window at whose ends alone a site may change cluster.
     fn steps(&self) -> Option<usize> {

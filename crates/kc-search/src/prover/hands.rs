@@ -20,6 +20,8 @@ const CARDS_EACH: usize = 40;
 const CARDS: (usize, usize) = (2000, 200_000);
 /// The most cards that a hand is first dealt, for each cluster.
 const DEALT_EACH: usize = 12;
+/// With this much work for each, hands start empty. Drawn cards are fewer and stronger than dealt ones.
+const CHOOSY: u64 = 20_000_000;
 /// A draw first looks through this many fair shares of the deck, within `WINDOW` cards.
 const SHARES: usize = 8;
 const WINDOW: (usize, usize) = (48, 768);
@@ -136,8 +138,7 @@ impl<'a, G: Geometry> Dealer<'a, G> {
         let hands: Vec<Hand> = (0..credits)
             .map(|hand| Hand { cards: pile(hand), credit: 1, ..Hand::default() })
             .collect();
-        let mut is_held = vec![false; deck.len()];
-        hands.iter().flat_map(|hand| &hand.cards).for_each(|&card| is_held[card as usize] = true);
+        let is_held = vec![false; deck.len()];
         let least_patience = (FIRST_ROUND.min(meter.left() / 20) / credits as u64)
             .max(FIRST_PATIENCE.min(meter.left() / 2 / credits as u64));
         let mut dealer = Self {
@@ -160,6 +161,11 @@ impl<'a, G: Geometry> Dealer<'a, G> {
             random: Random::new(credits as u64),
         };
         let opening = dealer.opening(best.value, meter)?;
+        let may_choose = meter.left() / credits as u64 >= CHOOSY;
+        for hand in &mut dealer.hands {
+            hand.cards.retain(|_| !may_choose);
+            hand.cards.iter().for_each(|&card| dealer.is_held[card as usize] = true);
+        }
         dealer.aim(best, opening);
         Ok(dealer)
     }
@@ -281,7 +287,9 @@ impl<'a, G: Geometry> Dealer<'a, G> {
                 self.step = (self.step / 2.0).max(STEPS.0);
                 self.limit = self.limit.min(self.proven.max(self.limit / 2.0) * (1.0 + self.step));
                 self.patience = self.patience.saturating_mul(2).max(1000);
-                self.hands.push(Hand::default());
+                let credits: usize = self.hands.iter().map(|hand| hand.credit).sum();
+                let count = self.hands.len() + self.problem.excused() + 1 - credits;
+                self.hands.resize_with(count, Hand::default);
             }
         };
         let decider = self.decider(&self.hands[hand], credit, self.limit, meter)?;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::{Centres, Geometry, Hull, Id, Identified, Meter, OUTSIDE, Stop, Stray, label_count};
-use kc_geom::internal::{Cells, Means, Sieve};
+use kc_geom::internal::{Cells, Knots, Means, Sieve};
 use kc_geom::{Band, Curve, CurveCluster, CurveClustering, CurveInstance, Error};
 
 /// The most curves times clusters times knots. A pass over all curves takes that many steps.
@@ -169,6 +169,14 @@ impl<'a> Geometry for Curves<'a> {
     fn costs(band: &Band) -> [usize; 2] {
         let pieces = band.piece_count();
         [30 + 5 * pieces, 100 + 10 * pieces]
+    }
+
+    fn presence(&self, site: Site<'a>) -> Option<[f64; 2]> {
+        Some(site.curve.presence())
+    }
+
+    fn set_point(&self, site: Site<'a>, knots: &Knots, point: &mut Vec<f64>) {
+        knots.set_sample(site.curve, point);
     }
 
     fn steps(&self) -> Option<usize> {

@@ -1,5 +1,8 @@
 //! Series as vectors of single-precision positions at some fixed times.
 
+use kc_geom::internal::Knots;
+
+use super::stations::{self, Moment};
 use crate::{Geometry, Id, Problem};
 
 /// The values that one vector operation takes.
@@ -9,8 +12,6 @@ pub type Vector = [f32; LANES];
 /// A station, and a time from 0 to 1 just before it.
 pub type Cut = (usize, f64);
 
-/// The fewest times. Lines need that many to show where they cross.
-const FEWEST: usize = 16;
 /// Positions are cut off at this many units, so that no sum overflows.
 const FARTHEST: f64 = 1e12;
 
@@ -25,6 +26,8 @@ struct Station {
 
 pub struct Grid {
     stations: Vec<Station>,
+    /// The stations' own times, if the geometry's knots are too coarse to read series from.
+    knots: Option<Knots>,
     /// The share of the window that each station stands for.
     pub weights: Vec<Vector>,
     /// The length that counts as 1.
@@ -34,43 +37,25 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// About `most` stations at most, and two between any two knots where that allows it.
+    /// It has about `most` stations at most, unless the series are few and brief.
     pub fn new<G: Geometry>(problem: &Problem<G>, most: usize, unit: f64) -> Self {
         let (times, variables) = problem.geometry.knots();
-        let (length, most) = (times[times.len() - 1], (most / variables).max(FEWEST));
-        let count = problem.geometry.steps().filter(|&count| count < most / 2).unwrap_or(1);
-        let ends = (1..count).map(|step| length * step as f64 / count as f64);
-        let mut breaks: Vec<f64> = times.iter().copied().chain(ends).collect();
-        breaks.sort_by(f64::total_cmp);
-        breaks.dedup();
-        // An outline sags between two knots, so neither the knots nor the middles measure it well.
-        let parts = FEWEST.div_ceil(breaks.len() - 1).max(2);
-        let mut moments: Vec<(f64, f64)> = Vec::new();
-        if (breaks.len() - 1) * parts <= most {
-            for pair in breaks.windows(2) {
-                let share = |part: usize| match parts {
-                    2 => [0.2113, 0.7887][part],
-                    _ => (part as f64 + 0.5) / parts as f64,
-                };
-                let step = pair[1] - pair[0];
-                moments.extend(
-                    (0..parts)
-                        .map(|part| (pair[0] + step * share(part), step / length / parts as f64)),
-                );
+        let (length, (moments, are_own)) =
+            (times[times.len() - 1], stations::choose(problem, most));
+        let own = || moments.iter().map(|moment| moment.0).collect();
+        let knots = are_own.then(|| Knots { times: own(), is_grid: false, variables });
+        let place = |(index, &(time, weight)): (usize, &Moment)| {
+            if are_own {
+                return (index, 0.0, weight);
             }
-        } else {
-            // Offsets by the golden ratio keep in step with no period of the data.
-            let time = |cell: f64| length * (cell + (cell * 0.618_034).fract()) / most as f64;
-            moments.extend((0..most).map(|cell| (time(cell as f64), 1.0 / most as f64)));
-        }
-        let place = |&(time, weight): &(f64, f64)| {
             let knot = times.partition_point(|&knot| knot <= time).clamp(1, times.len() - 1) - 1;
             (knot, (time - times[knot]) / (times[knot + 1] - times[knot]), weight)
         };
-        let places: Vec<(usize, f64, f64)> = moments.iter().map(place).collect();
+        let places: Vec<(usize, f64, f64)> = moments.iter().enumerate().map(place).collect();
+        let stride = if are_own { moments.len() } else { times.len() };
         let station = |variable: usize| {
             places.iter().map(move |&(knot, share, _)| Station {
-                knot: variable * times.len() + knot,
+                knot: variable * stride + knot,
                 share,
                 origin: f64::NAN,
             })
@@ -88,7 +73,7 @@ impl Grid {
         let (geometry, mut scratch) = (&problem.geometry, Vec::new());
         let mut seen = vec![Vec::new(); stations.len()];
         for id in problem.sample(15) {
-            let point = geometry.point(geometry.site(id), &mut scratch);
+            let point = point(geometry, id, knots.as_ref(), &mut scratch);
             for (seen, station) in seen.iter_mut().zip(&stations) {
                 seen.extend(Some(point[station.knot]).filter(|x| !x.is_nan()));
             }
@@ -100,6 +85,7 @@ impl Grid {
         }
         Self {
             stations,
+            knots,
             weights,
             unit,
             times: moments.iter().map(|moment| moment.0 / length).collect(),
@@ -143,12 +129,24 @@ impl Grid {
         scratch: &mut Vec<f64>,
         row: &mut [Vector],
     ) {
-        let (point, scale) = (geometry.point(geometry.site(id), scratch), 1.0 / self.unit);
+        let (point, scale) = (point(geometry, id, self.knots.as_ref(), scratch), 1.0 / self.unit);
         let (own, padding) = row.as_flattened_mut().split_at_mut(self.stations.len());
         for (to, &Station { knot, share, origin }) in own.iter_mut().zip(&self.stations) {
-            let position = (point[knot] - origin) + share * (point[knot + 1] - point[knot]);
+            let next = point[knot + usize::from(self.knots.is_none())];
+            let position = (point[knot] - origin) + share * (next - point[knot]);
             *to = (position * scale).clamp(-FARTHEST, FARTHEST) as f32;
         }
         padding.fill(f32::NAN);
     }
+}
+
+fn point<'a, G: Geometry>(
+    geometry: &'a G,
+    id: Id,
+    knots: Option<&Knots>,
+    scratch: &'a mut Vec<f64>,
+) -> &'a [f64] {
+    let Some(knots) = knots else { return geometry.point(geometry.site(id), scratch) };
+    geometry.set_point(geometry.site(id), knots, scratch);
+    scratch
 }

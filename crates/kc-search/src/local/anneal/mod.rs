@@ -7,6 +7,7 @@
 mod grid;
 mod soft;
 mod state;
+mod stations;
 mod subset;
 mod tours;
 
@@ -204,7 +205,7 @@ impl<'a, G: Geometry> Annealer<'a, G> {
             length,
             heat: between(HEATS, if self.runs == 0 { 0.5 } else { self.random.fraction() }),
             rivalry: between(RIVALRIES, self.random.fraction()),
-            width: self.elite.value.clamp(1e-3, 1.0)
+            width: self.elite.value.clamp(1e-6, 1.0)
                 / if objective == Objective::Sum { 2.0 } else { 1.0 },
             best: Draft::NONE,
         };

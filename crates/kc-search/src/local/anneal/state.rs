@@ -180,6 +180,7 @@ impl State {
         let (stiffness, most_out) = (STIFFNESS / root, allowed + root as usize);
 
         let (mut work, mut surplus) = (50 * k + 2 * self.labels.len(), 0.0);
+        work += self.trade_loners(climate, random);
         for member in 0..self.labels.len() as u32 {
             surplus += self.rows_out as f64 - allowed as f64;
             let first = member as usize * (k + 1);
@@ -231,6 +232,29 @@ impl State {
         let mean = surplus / self.labels.len() as f64;
         self.price =
             (self.price * (1.0 + (stiffness * mean).clamp(-0.3, 0.3))).max(0.01 * temperature);
+        work
+    }
+
+    /// A cluster of one costs as little as an outlier, so the two trade places until one finds company.
+    fn trade_loners(&mut self, climate: Climate, random: &mut Random) -> usize {
+        let (k, mut work) = (self.bands.len(), 0);
+        for cluster in 0..k {
+            let (&[loner], count @ 1..) = (&self.lists[cluster][..], self.lists[k].len()) else {
+                continue;
+            };
+            let other = self.lists[k][random.below(count)];
+            // A piece of a mover has no rows.
+            if climate
+                .rows
+                .get(loner as usize)
+                .is_some_and(|&own| own <= climate.rows[other as usize])
+            {
+                work += self.shift(loner, k, climate) + self.shift(other, cluster, climate) + count;
+                for first in self.lists[k].iter().map(|&member| member as usize * (k + 1)) {
+                    (self.alarms[first + cluster], self.alarms[first + k]) = (0, 0);
+                }
+            }
+        }
         work
     }
 

@@ -47,7 +47,10 @@ impl Subset {
             (all as u128 * u128::from(rows)).div_ceil(problem.geometry.indices().len() as u128)
                 as usize
         };
-        (subset.outliers, subset.switches) = (share(problem.outliers), share(problem.switches));
+        // A sample can hold more than its share of the movers, and one that stayed would hide others.
+        let switches = share(problem.switches);
+        subset.switches = problem.switches.min(switches + 4 * switches.isqrt());
+        subset.outliers = share(problem.outliers);
         subset
     }
 

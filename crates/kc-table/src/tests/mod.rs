@@ -1,5 +1,7 @@
 //! The readers, from bytes to trajectories.
 
+mod routes;
+
 use anyhow::Result;
 use kc_geom::Trajectory;
 use proptest::prelude::*;
@@ -376,7 +378,10 @@ fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, &'static [u
     )
 }
 
-const MORE: [&str; 4] = [
+const MORE: [&str; 7] = [
+    r#"[{"id": "a", "t": 0, "x": 1.5, "more": [1, {}]}, {"id": "a", "t": 1, "x": null}]"#,
+    "{\"id\": 1, \"0\": 1, \"1\": 2}\n{\"id\": 2, \"1\": 3, \"0\": 4}\n",
+    "@problemName a\n@classLabel true x y\n@data\n1,2,?:3,4,5:x\n1,2,3:3,4:y\n",
     "id,age,week0,week1,2009/10,Nov-19\na,1,2%,3,4,5\nb,2,:,3 p,4,5\n",
     "who,year,month,day,time,kg\n,,,,,kg\na,2020,1,31,10:00,1\na,2020,Feb,1,1 days 00:00:00,2\n",
     "date,a,b\n2020-W53,1,2\n2021-W01,3,-9999\n",
@@ -397,15 +402,21 @@ proptest! {
     #![proptest_config(samples::config(6000))]
 
     #[test]
-    fn damaged_text_never_panics(sample in 0..11usize, edits in edits()) {
+    fn damaged_text_never_panics(sample in 0..14usize, edits in edits()) {
         let dated = [timed(["1/13/20 1:00 pm", "2020-01-14T10:00", "Jan 15, 2020"]), timed(["2020-01-01T00:00:00.5+01:00"; 3])];
-        let text = [LINES, LONG, WIDE, RON, "id   x0  v\na b  1   2\nc    3   4\n", &dated[0], &dated[1], MORE[0], MORE[1], MORE[2], MORE[3]][sample];
+        let text = [&[LINES, LONG, WIDE, RON, "id   x0  v\na b  1   2\nc    3   4\n", &dated[0], &dated[1]][..], &MORE].concat()[sample];
         assert_survives(damage(text.into(), edits));
     }
 }
 
 proptest! {
     #![proptest_config(samples::config(500))]
+
+    #[test]
+    fn damaged_binary_tables_never_panic(name in prop::sample::select(&["long.parquet", "long.csv.gz"][..]), edits in edits()) {
+        let path = xtask::workspace_path("crates/kc-cli/tests/tables").join(name);
+        assert_survives(damage(std::fs::read(path).unwrap(), edits));
+    }
 
     #[test]
     fn damaged_workbooks_never_panic(part in any::<prop::sample::Index>(), edits in edits()) {
