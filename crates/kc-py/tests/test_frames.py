@@ -126,7 +126,9 @@ def test_every_shape_of_a_table_gives_its_series(frame):
 )
 def test_a_frame_gives_what_its_file_gives(text, tmp_path):
     (tmp_path / "a.csv").write_text(text)
-    expected = json.loads(command("max", tmp_path / "a.csv", "--curves", "-k", 1, "--format", "json"))
+    expected = json.loads(
+        command("max", tmp_path / "a.csv", "--curves", "-k", 1, "--format", "json")
+    )
     assert cluster(pd.read_csv(tmp_path / "a.csv"), 1).value == expected["value"]
 
 
@@ -147,7 +149,10 @@ def test_a_doubtful_reading_by_rows_is_kept_with_a_warning():
 
 
 def test_the_labels_join_back_to_the_input():
-    ids = {"cluster": pd.Categorical(list("aabbcc")), "since": pd.Timestamp("2020", tz="Asia/Tokyo")}
+    ids = {
+        "cluster": pd.Categorical(list("aabbcc")),
+        "since": pd.Timestamp("2020", tz="Asia/Tokyo"),
+    }
     frame = LONG.drop(columns="Id").assign(**ids)
     labels = cluster(frame, 2, id=list(ids)).to_frame()
     assert frame.merge(labels)["cluster_label"].tolist() == [0, 0, 0, 0, 1, 1]

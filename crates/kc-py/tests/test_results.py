@@ -27,7 +27,10 @@ def raw(days):
 
 @pytest.mark.parametrize("ending", ["json", "ron"])
 def test_the_command_uses_what_python_saved(tmp_path, ending):
-    result, file = cluster(DAYS.set_index("date"), 3, outliers=2, calibrate=True), tmp_path / f"a.{ending}"
+    result, file = (
+        cluster(DAYS.set_index("date"), 3, outliers=2, calibrate=True),
+        tmp_path / f"a.{ending}",
+    )
     result.save(file)
     command("check", FIXTURES / "days.csv", file, "--bound")
     written = command("assign", FIXTURES / "days-new.csv", file, "--alarm", "2%", status=1)
@@ -35,7 +38,9 @@ def test_the_command_uses_what_python_saved(tmp_path, ending):
     for own in [result, load(file), pickle.loads(pickle.dumps(result))]:
         pd.testing.assert_frame_equal(own.assign(NEW, alarm=0.02), expected, check_dtype=False)
         assert own.ids.tolist() == DAYS["date"].tolist() and own.value == result.value
-        assert own.assign(NEW.iloc[:, 1:].to_numpy())["excess"].tolist() == pytest.approx(expected["excess"].tolist())
+        assert own.assign(NEW.iloc[:, 1:].to_numpy())["excess"].tolist() == pytest.approx(
+            expected["excess"].tolist()
+        )
     assert "2025-03-04" in expected["id"][expected["alarm"]].tolist()
 
 
@@ -58,7 +63,9 @@ def test_a_result_remembers_its_period(tmp_path):
     raw(NEW).to_csv(tmp_path / "new.csv", index=False)
     expected = pd.read_csv(io.BytesIO(command("assign", tmp_path / "new.csv", tmp_path / "a.json")))
     for new in [raw(NEW), raw(NEW)[["kW", "at"]], raw(NEW).set_index("at"), NEW]:
-        pd.testing.assert_frame_equal(load(tmp_path / "a.json").assign(new), expected, check_dtype=False)
+        pd.testing.assert_frame_equal(
+            load(tmp_path / "a.json").assign(new), expected, check_dtype=False
+        )
 
 
 def test_a_range_gives_a_list_with_one_page(tmp_path):
@@ -74,7 +81,9 @@ def test_a_range_gives_a_list_with_one_page(tmp_path):
 def test_switches(tmp_path):
     frame = pd.DataFrame(MOVER, index=["a", "$b^$", "c"])
     model = KineticClustering(2, objective="sum", switches=1).fit(frame)
-    ((series, name, start, end),) = [[move[key] for key in ("series", "id", "from", "to")] for move in model.moves_]
+    ((series, name, start, end),) = [
+        [move[key] for key in ("series", "id", "from", "to")] for move in model.moves_
+    ]
     assert (series, name, start, end, model.value_) == (1, "$b^$", 0, 1, pytest.approx(7 / 3))
     model.result_.save(tmp_path / "a.json")
     assert json.loads((tmp_path / "a.json").read_text())["moves"] == model.moves_
@@ -116,7 +125,11 @@ def test_a_model_of_the_first_pickle_format_still_works():
     ("call", "error", "cause"),
     [
         (lambda: cluster(MOVER, 2).assign(MOVER, alarm=0.5), ValueError, "calibrate=True"),
-        (lambda: cluster(MOVER, 2, calibrate=True).assign(MOVER, alarm="1%"), ValueError, "99 series"),
+        (
+            lambda: cluster(MOVER, 2, calibrate=True).assign(MOVER, alarm="1%"),
+            ValueError,
+            "99 series",
+        ),
         (lambda: cluster(MOVER, 2).assign(MOVER, alarm=5), ValueError, "between 0 and 1"),
         (lambda: cluster(MOVER, 2).assign([[1, 2, 3]]), ValueError, "give times="),
         (lambda: cluster(MOVER, 2).save("a.png"), ValueError, "must end in"),

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 _READING = "layout id time value times missing rows where period decimal date_order duration"
 
 
-def frame(result: "Result", new: Any, reading: _frames.Reading, alarm: object, n_jobs: object) -> Any:
+def frame(
+    result: "Result", new: Any, reading: _frames.Reading, alarm: object, n_jobs: object
+) -> Any:
     """Return the columns of `kc assign`."""
     for name in sorted(reading.keys() - set(_READING.split())):
         raise TypeError(f"assign() got an unexpected keyword argument {name!r}")
@@ -48,7 +50,9 @@ def frame(result: "Result", new: Any, reading: _frames.Reading, alarm: object, n
     return nw.from_dict({"id": own, **columns}, backend=backend).to_native()
 
 
-def judge(result: "Result", data: Data, bands: Bands, level: float | None, threads: int) -> dict[str, Any]:
+def judge(
+    result: "Result", data: Data, bands: Bands, level: float | None, threads: int
+) -> dict[str, Any]:
     """Return the same without the ids, and warn of series that could not be judged."""
     check_variables(result, data)
     with naming(data.name):

@@ -46,7 +46,9 @@ class Data:
 
 def of_array(data: Any, times: object, threads: int) -> Data:
     """Read an array with a row for each series."""
-    if isinstance(data, list | tuple) and all(isinstance(row, list | tuple | np.ndarray) for row in data):
+    if isinstance(data, list | tuple) and all(
+        isinstance(row, list | tuple | np.ndarray) for row in data
+    ):
         for place, row in enumerate(data):
             if len(row) != len(data[0]):
                 raise ValueError(

@@ -196,9 +196,7 @@ class KineticClustering(
         """Return how much each series would widen each cluster: 0 inside its band."""
         data, bands = self._read(X, times)
         with naming(data.name):
-            excesses = bands.excesses(
-                data.series, _options.threads(self.n_jobs)
-            )
+            excesses = bands.excesses(data.series, _options.threads(self.n_jobs))
         return excesses.reshape(data.count, -1)
 
     def score(self, X: Any, y: object = None, times: object = None) -> float:
@@ -226,9 +224,13 @@ class KineticClustering(
 
     def _rows(self, X: Any, times: object) -> Data:
         reading = {"layout": self.layout, "times": times, "missing": "none"}
-        data = _frames.read(X, reading, _frames.Purpose(self.model, _options.threads(self.n_jobs), True))
+        data = _frames.read(
+            X, reading, _frames.Purpose(self.model, _options.threads(self.n_jobs), True)
+        )
         for name in data.skipped:
-            raise ValueError(f"the series {name!r} has fewer than two measurements at distinct times")
+            raise ValueError(
+                f"the series {name!r} has fewer than two measurements at distinct times"
+            )
         if data.times is None:
             data.times = np.array(data.series.window)
         return data
@@ -245,7 +247,9 @@ class KineticClustering(
             data = self._rows(X, times)
             bands = picture.bands.seen_from(data.clock.since(picture.clock))
             start, end = bands.window
-            first, last = (min(data.times), max(data.times)) if data.times is not None else (start, end)
+            first, last = (
+                (min(data.times), max(data.times)) if data.times is not None else (start, end)
+            )
             share = (min(end, last) - max(start, first)) / (end - start)
             if 0 < share < 1 - 1e-9:
                 warn(

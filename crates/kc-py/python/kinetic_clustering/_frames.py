@@ -145,7 +145,9 @@ def at_times(table: Table, times: Any, ids: Any, threads: int, *, last: bool = F
     if len(numeric) < 2 or len(table) == 0:
         raise ValueError("a wide frame needs rows and at least two numeric columns")
     for place in sorted(set(range(numeric[0], numeric[-1])) - {*numeric, *named}):
-        raise TypeError(f"the column {table.heads[place]!r} is among the measurements, but is not numeric")
+        raise TypeError(
+            f"the column {table.heads[place]!r} is among the measurements, but is not numeric"
+        )
     shape = (len(table), len(numeric), 1)
     data = _data.grid(lambda rows: table.floats(rows, numeric), shape, times, threads)
     data.backend = table.backend
@@ -196,7 +198,9 @@ def _settings(table: Table, name: str, value: Any, is_kept: bool) -> list[tuple[
     """
 
     def column(head: Any) -> str:
-        is_named = head not in table.heads or (is_kept and isinstance(head, str) and head != "" and "," not in head)
+        is_named = head not in table.heads or (
+            is_kept and isinstance(head, str) and head != "" and "," not in head
+        )
         return spelled(head) if is_named else f"#{_place(table, head) + 1}"
 
     if name in ("id", "time", "value"):

@@ -50,7 +50,9 @@ def question(count: int, options: dict[str, Any]) -> Question:
     limit = _amount("max_diameter", options["max_diameter"])
     if limit is not None and objective != "max":
         raise ValueError("max_diameter needs objective='max'")
-    k, scale, switches, steps = (options[name] for name in ("n_clusters", "scale", "switches", "steps"))
+    k, scale, switches, steps = (
+        options[name] for name in ("n_clusters", "scale", "switches", "steps")
+    )
     if steps is not None and not 1 <= _whole("steps", steps) <= _MOST_STEPS:
         raise ValueError(f"steps must be from 1 to {_MOST_STEPS}, not {steps}")
     if steps is not None and switches is None:
@@ -68,7 +70,9 @@ def question(count: int, options: dict[str, Any]) -> Question:
         max_diameter=limit,
         time_limit=_amount("time_limit", options["time_limit"]),
         threads=threads(options["n_jobs"]),
-        switches=None if switches is None else _ranged("switches", switches, lambda own: _series("switches", own, count)),
+        switches=None
+        if switches is None
+        else _ranged("switches", switches, lambda own: _series("switches", own, count)),
         steps=None if steps is None else int(steps),
         units=_units(options["units"]),
         calibrate=bool(options["calibrate"]),
@@ -79,7 +83,9 @@ def level(alarm: object) -> float | None:
     """Return the level of an alarm, which is given as 0.01 or "1%"."""
     share = _share(alarm)
     if alarm is not None and (share is None or not 0 < share < 1):
-        raise ValueError(f"alarm must be a level between 0 and 1, as in 0.01 or '1%', not {alarm!r}")
+        raise ValueError(
+            f"alarm must be a level between 0 and 1, as in 0.01 or '1%', not {alarm!r}"
+        )
     return None if share is None else float(share)
 
 

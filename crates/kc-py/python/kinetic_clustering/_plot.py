@@ -61,7 +61,10 @@ def draw(result: "Result", title: str, ax: Any) -> Any:
     if len(panels) != count:
         raise ValueError(f"ax must hold one axes for each of the {count} variables")
     sizes = np.bincount(result.labels[result.labels >= 0], minlength=clusters)
-    names = [f"{index}: {size} series, mean width {result.diameters[index]:.4g}" for index, size in enumerate(sizes)]
+    names = [
+        f"{index}: {size} series, mean width {result.diameters[index]:.4g}"
+        for index, size in enumerate(sizes)
+    ]
     time_name = "time" if picture.sketch is None else picture.sketch.time_name
     time_name = _plain(time_name + (" (s)" if picture.clock.kind == "durations" else ""))
     scale = f", on the scale {picture.scale}" if picture.scale else ""
@@ -93,7 +96,9 @@ def _figure(variables: int, clusters: int) -> tuple[Any, list[list[Any]]]:
     try:
         from matplotlib import pyplot
     except ImportError as error:
-        raise ImportError("plot needs matplotlib: pip install 'kinetic-clustering[plot]'") from error
+        raise ImportError(
+            "plot needs matplotlib: pip install 'kinetic-clustering[plot]'"
+        ) from error
     rows = -(-clusters // _PANELS_ACROSS)
     heights = [1 + 3.5 * variables, 2.4 * rows * variables]
     figure = pyplot.figure(figsize=(9, sum(heights)), layout="constrained")
@@ -103,7 +108,10 @@ def _figure(variables: int, clusters: int) -> tuple[Any, list[list[Any]]]:
     grid = below.subgridspec(rows * variables, -(-clusters // rows))
     ax = above.subgridspec(variables, 1).subplots(sharex=True)
     each = rows * grid.ncols
-    small = [[figure.add_subplot(grid[variable * each + index]) for index in range(clusters)] for variable in range(variables)]
+    small = [
+        [figure.add_subplot(grid[variable * each + index]) for index in range(clusters)]
+        for variable in range(variables)
+    ]
     return ax, small
 
 
@@ -139,7 +147,9 @@ def _members(result: "Result", variable: int) -> tuple[list[Stay], list[tuple[st
     return stays, marks
 
 
-def _draw_panel(picture: Picture, variable: int, names: dict[int, str], stays: list[Stay], panel: Any) -> None:
+def _draw_panel(
+    picture: Picture, variable: int, names: dict[int, str], stays: list[Stay], panel: Any
+) -> None:
     """Draw the clusters that have names, and the stays."""
 
     def line(points: list[tuple[float, list[float | None]]]) -> Floats:
@@ -157,7 +167,9 @@ def _draw_panel(picture: Picture, variable: int, names: dict[int, str], stays: l
         lower, centre, upper = map(line, outlines[index])
         for below, above in zip(stretches(lower), stretches(upper), strict=True):
             shares, positions = np.vstack([below, above[::-1]]).T
-            panel.fill(picture.times(shares), positions, color=_colour(index), alpha=0.2, linewidth=0)
+            panel.fill(
+                picture.times(shares), positions, color=_colour(index), alpha=0.2, linewidth=0
+            )
         label = name if index < _MOST_IN_LEGEND else None
         plot(centre, color=_colour(index), linewidth=2.5, label=label, zorder=3)
     label = "outlier"

@@ -112,7 +112,14 @@ class Result:
             state = {"moves": [], "k": k, "outliers": asked.outliers, **state}
         self.__dict__.update(state)
 
-    def assign(self, data: Any, *, alarm: float | str | None = None, n_jobs: int | None = None, **reading: Any) -> Any:
+    def assign(
+        self,
+        data: Any,
+        *,
+        alarm: float | str | None = None,
+        n_jobs: int | None = None,
+        **reading: Any,
+    ) -> Any:
         """Put new series into these clusters, and return a frame as `kc assign` does.
 
         Its columns are `id`, `cluster` and `excess`, which is how much the series would widen
@@ -154,7 +161,9 @@ class Result:
         columns: dict[str, Any] = dict(zip(self._id_names, parts, strict=True))
         if self.ids.dtype.kind in "Mm":
             columns = {self._id_names[0]: self.ids}
-        return nw.from_dict({**columns, head: self.labels}, backend=self._backend or any_backend()).to_native()
+        return nw.from_dict(
+            {**columns, head: self.labels}, backend=self._backend or any_backend()
+        ).to_native()
 
     def plot(self, ax: "Axes | list[Axes] | None" = None) -> Any:
         """Draw some members inside their bands with matplotlib, and return the axes.

@@ -30,7 +30,9 @@ def solve(data: Data, question: Question) -> list[Result]:
     }
 
     def result(record: _native.Record) -> Result:
-        picture = Picture(record.bands(window), data.clock, data.variables, question.scale, [], sketch)
+        picture = Picture(
+            record.bands(window), data.clock, data.variables, question.scale, [], sketch
+        )
         return _result(record, picture, data.times, data.has_variable_axis, shared)
 
     return list(map(result, records))
@@ -54,23 +56,38 @@ def _loaded(record: _native.Record) -> Result:
     shared = {
         "ids": np.arange(origin["count"]) if ids is None else np.array(ids, dtype=object),
         "skipped": origin["skipped"],
-        "_question": Question(objective=origin["objective"], model=origin["model"], scale=origin["scale"]),
+        "_question": Question(
+            objective=origin["objective"], model=origin["model"], scale=origin["scale"]
+        ),
         "_id_names": ["id"],
     }
     picture = Picture(bands, clock, variables, origin["scale"], [], origin["sketch"])
     return _result(record, picture, None, len(variables) > 1, shared)
 
 
-def _result(record: _native.Record, picture: Picture, offsets: Floats | None, has_variable_axis: bool, shared: dict[str, Any]) -> Result:
+def _result(
+    record: _native.Record,
+    picture: Picture,
+    offsets: Floats | None,
+    has_variable_axis: bool,
+    shared: dict[str, Any],
+) -> Result:
     times, fields = picture.knots() if offsets is None else offsets, record.fields()
-    samples = picture.bands.sample(times.tolist()).reshape(-1, 3, len(picture.variables), len(times))
+    samples = picture.bands.sample(times.tolist()).reshape(
+        -1, 3, len(picture.variables), len(times)
+    )
     samples = samples.transpose(1, 0, 3, 2)
-    lower, centers, upper = map(np.ascontiguousarray, samples if has_variable_axis else samples[..., 0])
+    lower, centers, upper = map(
+        np.ascontiguousarray, samples if has_variable_axis else samples[..., 0]
+    )
     names, moves = ("series", "id", "time", "at", "from", "to"), fields.pop("moves")
     ids = shared["ids"][[move[0] for move in moves]]
     ids = list(ids) if ids.dtype.kind in "Mm" else ids.tolist()
     return Result(
-        moves=[dict(zip(names, (row, own, *rest), strict=True)) for own, (row, *rest) in zip(ids, moves, strict=True)],
+        moves=[
+            dict(zip(names, (row, own, *rest), strict=True))
+            for own, (row, *rest) in zip(ids, moves, strict=True)
+        ],
         times=picture.clock.show(times),
         centers=centers,
         lower=lower,
