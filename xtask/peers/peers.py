@@ -1,6 +1,6 @@
 """Cluster a table of lines or curves with a peer method, write the labels, and print the seconds taken.
 
-Usage: peers.py kmeans-STARTS|complete|single|read FILE K LABELS
+Usage: peers.py kmeans-STARTS|trimmed-OUTLIERS|complete|single|read|parquet FILE K LABELS
 """
 
 import sys
@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster
 from scipy.spatial.distance import pdist
 from sklearn.cluster import KMeans
+
+# The most rounds of trimmed k-means.
+TRIMS = 20
 
 
 def pair_distances(ends: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -28,11 +31,28 @@ def pair_distances(ends: NDArray[np.float64]) -> NDArray[np.float64]:
     return distances
 
 
+def trimmed(values: NDArray[np.float64], k: int, outliers: int) -> NDArray[np.int64]:
+    """Return the labels of trimmed k-means from KMeans' centres, with -1 for the farthest series."""
+    means = KMeans(k, n_init=10, random_state=0).fit(values)
+    kept = np.arange(len(values))
+    for _ in range(TRIMS):
+        nearest = np.sort(means.transform(values).min(axis=1).argsort()[: len(values) - outliers])
+        if np.array_equal(nearest, kept):
+            break
+        kept = nearest
+        means = KMeans(k, init=means.cluster_centers_, n_init=1).fit(values[kept])
+    labels = np.full(len(values), -1)
+    labels[kept] = means.labels_
+    return labels
+
+
 def cluster(method: str, ends: NDArray[np.float64], k: int) -> NDArray[np.int64]:
     """Return one label for each trajectory."""
     if method.startswith("kmeans-"):
         starts = int(method.removeprefix("kmeans-"))
         return np.asarray(KMeans(k, n_init=starts, random_state=0).fit(ends).labels_)
+    if method.startswith("trimmed-"):
+        return trimmed(ends, k, int(method.removeprefix("trimmed-")))
     distances = pair_distances(ends) if ends.shape[1] == 2 else pdist(ends, "cityblock")
     tree = fastcluster.linkage(distances, method, preserve_input=False)
     return np.asarray(fcluster(tree, k, "maxclust"))
@@ -42,8 +62,10 @@ def main() -> None:
     """Time the reading and the clustering, but not the imports or the writing."""
     method, source, k, target = sys.argv[1:]
     start = time.perf_counter()
-    table = pd.read_csv(source)
-    if method == "read":
+    table = pd.read_parquet(source) if source.endswith(".parquet") else pd.read_csv(source)
+    if method == "parquet":
+        table.to_parquet(source.replace(".csv", ".parquet"))
+    if method in ("read", "parquet"):
         print(time.perf_counter() - start)
         return
     labels = cluster(method, table.select_dtypes("number").to_numpy(), int(k))

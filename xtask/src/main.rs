@@ -8,7 +8,8 @@ const USAGE: &str = "usage: cargo xtask TASK
   fixtures [--check]   regenerate fixtures/ and the snapshots, or fail if they are stale
   optima               time auto and exact on instances with known optima
   bench [PART...]      compare kc with k-means, linkage and pandas (needs Python 3); the parts are
-                       curves, groups, tables, python, gaps and lines
+                       curves, noisy, long, groups, switches, alarms, tables, python, gaps and
+                       lines. Wide tables named FILE.csv join those of alarms
   python               build the Python package, and lint and test it";
 
 fn main() -> Result<()> {

@@ -26,6 +26,17 @@ pub fn new() -> Result<String> {
     table(59..66, |day, hour, load| if day == 62 && hour >= 17 { load + 38.0 } else { load })
 }
 
+/// The same days as a meter writes them, in one long column.
+pub fn raw(wide: &str) -> Result<String> {
+    let mut text = String::from("time,kW\n");
+    for (date, loads) in wide.lines().skip(1).filter_map(|line| line.split_once(',')) {
+        for (hour, load) in loads.split(',').enumerate() {
+            writeln!(text, "{date} {hour:02}:00,{load}")?;
+        }
+    }
+    Ok(text)
+}
+
 fn table(days: std::ops::Range<usize>, event: impl Fn(usize, usize, f64) -> f64) -> Result<String> {
     let mut random = Random::new(days.start as u64);
     let mut noise = |size: f64| size * (random.fraction() + random.fraction() - 1.0);

@@ -54,11 +54,20 @@ fn generate() -> Result<BTreeMap<String, String>> {
     wanted.insert("terms-lines.svg".into(), figures::lines()?);
     wanted.insert("terms-curves.svg".into(), figures::curves()?);
     let kc = Kc::for_tests()?;
-    fs::write(kc.folder.path().join("patients.csv"), patients()?)?;
+    let (known, new) = (days::known()?, days::new()?);
+    for (name, text) in [
+        ("patients.csv", patients()?),
+        ("shops.csv", shops()?),
+        ("meter.csv", days::raw(&known)?),
+        ("meter-new.csv", days::raw(&new)?),
+        ("days.csv", known),
+        ("days-new.csv", new),
+    ] {
+        fs::write(kc.folder.path().join(name), text)?;
+    }
     kc.run("generate road -n 60 --seed 3 -o road.ron")?;
     kc.run("max road.ron -k 4 --plot road.svg")?;
-    fs::write(kc.folder.path().join("days.csv"), days::known()?)?;
-    fs::write(kc.folder.path().join("days-new.csv"), days::new()?)?;
+    kc.run("max shops.csv --curves -k 3 --switches 2 --plot shops.svg")?;
     kc.run("max days.csv --curves -k 3 --outliers 2 --plot days.svg")?;
     kc.run("max days.csv --curves -k 1..6 --outliers 2 --plot days-k.svg")?;
     kc.run("max patients.csv --value weight --curves --scale start -k 3 --plot patients.svg")?;
@@ -109,6 +118,28 @@ fn patients() -> Result<String> {
                 72.0 + noise(15.0)
             )?;
         }
+    }
+    Ok(text)
+}
+
+/// A made-up wide table: the monthly sales of small, middling and large shops, two of which change.
+fn shops() -> Result<String> {
+    let mut random = Random::new(11);
+    let mut noise = |size: f64| size * (random.fraction() + random.fraction() - 1.0);
+    let months: String = (1..=12).map(|month| format!(",2025-{month:02}")).collect();
+    let mut text = format!("shop{months}\n");
+    for shop in 0..24 {
+        let own = noise(5.0);
+        write!(text, "S{:02}", shop + 1)?;
+        for month in 1..=12 {
+            let kind = match (shop, month) {
+                (6, 5..) | (17, 9..) => 1,
+                _ => shop % 3,
+            };
+            let season = 1.0 + 0.004 * (f64::from(month) - 5.0).powi(2);
+            write!(text, ",{:.1}", [30.0, 60.0, 95.0][kind] * season + own + noise(2.5))?;
+        }
+        text.push('\n');
     }
     Ok(text)
 }

@@ -104,9 +104,9 @@ def _figure(variables: int, clusters: int) -> tuple[Any, list[list[Any]]]:
     figure = pyplot.figure(figsize=(9, sum(heights)), layout="constrained")
     if not clusters:
         return figure.subplots(variables, sharex=True), []
-    above, below = figure.add_gridspec(2, height_ratios=heights)
-    grid = below.subgridspec(rows * variables, -(-clusters // rows))
-    ax = above.subgridspec(variables, 1).subplots(sharex=True)
+    halves = figure.add_gridspec(2, height_ratios=heights)
+    grid = halves[1].subgridspec(rows * variables, -(-clusters // rows))
+    ax = halves[0].subgridspec(variables, 1).subplots(sharex=True)
     each = rows * grid.ncols
     small = [
         [figure.add_subplot(grid[variable * each + index]) for index in range(clusters)]

@@ -1,4 +1,4 @@
-//! The Python estimator beside KMeans, on arrays in memory.
+//! The Python estimator beside scikit-learn's, on arrays in memory.
 
 use std::process::Command;
 
@@ -6,7 +6,7 @@ use anyhow::Result;
 use xtask::workspace_path;
 
 use super::peers::Peers;
-use crate::tasks::program::{Kc, measure};
+use crate::tasks::program::{Kc, fastest, measure};
 use crate::tasks::python;
 use crate::tasks::report::{print_head, print_row};
 
@@ -34,6 +34,34 @@ pub fn run(kc: &Kc, _: &Peers) -> Result<()> {
             &format!("{family}, {model}"),
             &[measure(&mut command)?.stdout.trim().parse()?],
             most,
+        );
+    }
+    Ok(())
+}
+
+/// How often normal series raise an alarm, and how often a bump does, beside two other detectors.
+pub fn alarms(kc: &Kc, peers: &Peers) -> Result<()> {
+    let mut command = Command::new(python::install("release")?);
+    command.arg(workspace_path("xtask/peers/alarms.py")).current_dir(&kc.folder);
+    for (family, times, k, outliers) in
+        [("shapes", 24, 8, "0"), ("pulses", 128, 3, "0"), ("spoiled", 24, 8, "0.02")]
+    {
+        command.args([&kc.curves(family, 2000, times)?, &k.to_string(), outliers]);
+    }
+    for table in &peers.tables {
+        command.arg(table).args(["4", "0"]);
+    }
+    print!("{}", measure(&mut command)?.stdout);
+    print_head(&["`--calibrate`", "Time over the run without", "Target", "Result"]);
+    for (family, n, k) in [("pulses", 2000, 3), ("growth", 100_000, 4), ("shapes", 1_000_000, 8)] {
+        let question = format!("max {} --curves -k {k}", kc.curves(family, n, 24)?);
+        let runs =
+            fastest(2, |turn| kc.solve(&format!("{question} {}", ["--calibrate", ""][turn])))?;
+        let added = (runs[0].stdout.len() - runs[1].stdout.len()) / 1000;
+        print_row(
+            &format!("{family}, n = {n}, adding {added} KB"),
+            &[runs[0].seconds / runs[1].seconds],
+            2.0,
         );
     }
     Ok(())

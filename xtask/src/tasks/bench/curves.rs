@@ -1,14 +1,16 @@
 //! Curves: speed and scaling beside k-means, and how well the planted groups are found.
 
 use std::collections::HashMap;
+use std::fmt::Write;
 use std::fs;
 
 use anyhow::Result;
+use kc_search::Random;
 use serde::Deserialize;
 
 use super::peers::{Peers, score};
 use crate::tasks::program::{Kc, fastest};
-use crate::tasks::report::{print_head, print_row};
+use crate::tasks::report::{print_head, print_row, verdict};
 
 const MILLION: usize = 1_000_000;
 /// Linkage holds all pair distances, so it is compared on this many curves.
@@ -86,6 +88,40 @@ fn assigning(kc: &Kc, family: &str, k: usize) -> Result<f64> {
         _ => kc.refused(&format!("holes {file} --curves")),
     })?;
     Ok(runs[0].seconds / runs[1].seconds)
+}
+
+/// Twenty sensors in four groups, measured very often.
+pub fn long(kc: &Kc, _: &Peers) -> Result<()> {
+    print_head(&[
+        "20 curves, k = 4: times",
+        "`kc max`",
+        "Seconds",
+        "Bytes a measurement",
+        "Target",
+        "Result",
+    ]);
+    for times in [50_000, 200_000, 800_000] {
+        let (mut text, mut random) = (String::from("time"), Random::new(1));
+        (0..20).try_for_each(|sensor| write!(text, ",sensor {}", char::from(b'A' + sensor)))?;
+        for time in 0..times {
+            write!(text, "\n{time}")?;
+            for group in (0..20).map(|sensor| f64::from(sensor % 4)) {
+                let usual = 10.0 * group + 3.0 * (f64::from(time) / 229.0 + group).sin();
+                write!(text, ",{:.3}", usual + random.fraction())?;
+            }
+        }
+        fs::write(kc.folder.path().join("long.csv"), text)?;
+        let run = kc.solve("max long.csv --layout columns --curves -k 4")?;
+        let (answer, bytes) = (run.answer()?, run.megabytes * 1e6 / f64::from(20 * times));
+        println!(
+            "| {times} | {:.3}, {} | {:.2} | {bytes:.0} | proven, in at most 100 | {} |",
+            answer.value,
+            answer.proof(),
+            run.seconds,
+            verdict(answer.optimal && bytes <= 100.0)
+        );
+    }
+    Ok(())
 }
 
 #[derive(Deserialize)]

@@ -4,8 +4,10 @@ mod arrays;
 mod curves;
 mod gaps;
 mod lines;
+mod noisy;
 mod peers;
 mod row;
+mod switches;
 mod tables;
 mod targets;
 
@@ -16,20 +18,26 @@ use peers::Peers;
 
 type Part = fn(&Kc, &Peers) -> Result<()>;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 10] = [
     ("curves", curves::speed),
+    ("noisy", noisy::run),
+    ("long", curves::long),
     ("groups", curves::groups),
+    ("switches", switches::run),
+    ("alarms", arrays::alarms),
     ("tables", tables::run),
     ("python", arrays::run),
     ("gaps", gaps::run),
     ("lines", lines::run),
 ];
 
-/// Runs the parts with these names, or all.
+/// Runs the parts with these names, or all. A name that ends in `.csv` is a table for `alarms`.
 pub fn run(names: &[&str]) -> Result<()> {
+    let (tables, names): (Vec<&str>, Vec<&str>) =
+        names.iter().partition(|name| name.ends_with(".csv"));
     let known = PARTS.map(|part| part.0);
     ensure!(names.iter().all(|name| known.contains(name)), "the parts are {}", known.join(", "));
-    let (kc, peers) = (Kc::release()?, Peers::install()?);
+    let (kc, peers) = (Kc::release()?, Peers::install(&tables)?);
     PARTS
         .iter()
         .filter(|part| names.is_empty() || names.contains(&part.0))

@@ -19,11 +19,17 @@ pub struct Score {
 
 pub struct Peers {
     python: PathBuf,
+    /// Wide tables of the user's own.
+    pub tables: Vec<PathBuf>,
 }
 
 impl Peers {
-    pub fn install() -> Result<Self> {
-        Ok(Self { python: python::environment("bench-venv", "xtask/peers/requirements.txt")? })
+    pub fn install(tables: &[&str]) -> Result<Self> {
+        let tables = tables.iter().map(std::path::absolute).collect::<Result<_, _>>()?;
+        Ok(Self {
+            python: python::environment("bench-venv", "xtask/peers/requirements.txt")?,
+            tables,
+        })
     }
 
     /// The time is the script's own, which leaves out Python's start and the writing of labels.

@@ -43,6 +43,19 @@ pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
     ]);
     print_row("Time over `pandas.read_csv`", &ratios, 1.0);
     print_row("Bytes a measurement", &bytes, 40.0);
+    let mut ratios = Vec::new();
+    for name in ["numbers", "dates"] {
+        peers.run(kc, "parquet", &format!("{name}.csv"), 1)?;
+        let runs = fastest(3, |turn| match turn {
+            0 => kc.run(&format!("convert {name}.parquet -o lines.csv")),
+            1 => kc.run(&format!("convert {name}.csv -o lines.csv")),
+            _ => peers.run(kc, "read", &format!("{name}.parquet"), 1),
+        })?;
+        ratios.push([1, 2].map(|other| runs[0].seconds / runs[other].seconds));
+    }
+    print_head(&["The long tables as Parquet", "Numbers", "ISO dates", "Target", "Result"]);
+    print_row("Time over that for CSV", &[ratios[0][0], ratios[1][0]], 1.0);
+    println!("| Time over `pandas.read_parquet` | {:.2} | {:.2} | | |", ratios[0][1], ratios[1][1]);
     Ok(())
 }
 
