@@ -149,7 +149,7 @@ fn assert_bounds_hold<G: Geometry>(problem: &Problem<G>, table: &Table, k: usize
 #[test]
 fn the_bounds_for_outliers_hold_and_fire() {
     let mut fired = [0; 6];
-    for_many(150, |lines, curves, tables, k, random| {
+    for_many(300, |lines, curves, tables, k, random| {
         let (k, outliers) = (k.min(1 + random.below(2)), 2 + random.below(3));
         let lines =
             Problem::new(Lines::new(lines.geometry.instance), lines.objective, outliers).unwrap();

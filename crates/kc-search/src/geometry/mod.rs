@@ -77,6 +77,10 @@ pub trait Geometry: Sync + Sized {
     fn renumbered(site: Self::Site, id: Id) -> Self::Site;
     /// Some fixed times from the window's start to its end, and the number of variables.
     fn knots(&self) -> (&[f64], usize);
+    /// Whether every site is straight between two of those times.
+    fn is_straight(&self) -> bool {
+        false
+    }
     /// Each variable's positions at those times; NaN where it is absent.
     fn point<'a>(&'a self, site: Self::Site, scratch: &'a mut Vec<f64>) -> &'a [f64];
 

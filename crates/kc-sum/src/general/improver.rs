@@ -24,6 +24,7 @@ pub(super) struct Improver<'a, G: Geometry> {
     /// The lowest sum since the last start, and the kicks since it fell.
     lowest: f64,
     failures: usize,
+    suggestions: Vec<Plan<G::Hull>>,
 }
 
 impl<'a, G: Geometry> Improver<'a, G> {
@@ -38,12 +39,15 @@ impl<'a, G: Geometry> Improver<'a, G> {
             seen: f64::INFINITY,
             lowest: f64::INFINITY,
             failures: 0,
+            suggestions: Vec::new(),
         }
     }
 
     /// One kick or new start, its descent, and the test on all sites if it seems to beat the best.
     fn step(&mut self, best: &mut Best<G::Hull>, meter: &mut Meter) -> Result<(), Stop> {
-        let is_new = best.value < self.seen || self.failures > PATIENCE * best.k;
+        let is_new = best.value < self.seen
+            || !self.suggestions.is_empty()
+            || self.failures > PATIENCE * best.k;
         let mut trial = if is_new { self.start(best, meter)? } else { self.layout.clone() };
         meter.spend(trial.size())?;
         let mut descent = Descent { layout: &mut trial, random: &mut self.random, meter };
@@ -68,12 +72,14 @@ impl<'a, G: Geometry> Improver<'a, G> {
         Ok(())
     }
 
-    /// The best clustering if that is new, and else k-means' with some number of clusters.
+    /// A suggestion; the best clustering if that is new; and else k-means' with some number of clusters.
     fn start(&mut self, best: &Best<G::Hull>, meter: &mut Meter) -> Result<Layout<'a, G>, Stop> {
         let most = if best.k > MANY { best.k } else { MOST_MERGED * best.k };
-        let plan: Plan<G::Hull> = match best.value < self.seen || self.random.below(4) == 0 {
-            true => best.plan.clone(),
-            false => {
+        let is_known = best.value < self.seen || self.random.below(4) == 0;
+        let plan: Plan<G::Hull> = match self.suggestions.pop() {
+            Some(plan) => plan,
+            None if is_known => best.plan.clone(),
+            None => {
                 let mut start = Best::new(self.problem.objective, most);
                 let labels = k_means(self.problem, 1 + self.random.below(most), meter);
                 let work = start.offer_labels(&self.problem.geometry, labels, &meter.lane()).1;
@@ -128,5 +134,9 @@ impl<G: Geometry> Contender<G> for Improver<'_, G> {
             self.step(best, meter)?;
         }
         Ok(())
+    }
+
+    fn suggest(&mut self, plan: Plan<G::Hull>) {
+        self.suggestions.push(plan);
     }
 }

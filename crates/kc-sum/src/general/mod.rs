@@ -1,16 +1,15 @@
 //! `auto` and `exact` for curves, and for lines with outliers: the shared search, with a local
-//! search for sums.
-//!
-//! Prices and blocks are of no use here. They rest on lines that cross at most once, and that all
-//! have to be placed.
+//! search and a bound for sums.
 
 mod descent;
 mod improver;
+mod priced;
 
 use kc_geom::{Error, Objective, Solution};
 use kc_search::{Best, Geometry, Meter, Plan, Problem, close_gap, k_means, raise_by_distance};
 
 use improver::Improver;
+use priced::Prices;
 
 pub(crate) fn solve<G: Geometry>(
     problem: &Problem<G>,
@@ -32,7 +31,14 @@ pub(crate) fn solve<G: Geometry>(
     // A stop only ends the search; `best` is valid at every moment.
     let stop = raise_by_distance(problem, &mut best, meter)
         .and_then(|()| {
-            close_gap(problem, &mut best, None, |best| Improver::new(problem, best), (), meter)
+            close_gap(
+                problem,
+                &mut best,
+                None,
+                |best| Improver::new(problem, best),
+                Prices::new(problem, k),
+                meter,
+            )
         })
         .err();
     known.clone_from(&best.plan);

@@ -139,6 +139,10 @@ impl<'a> Geometry for Curves<'a> {
         (&self.instance.knots().times, self.instance.knots().variables)
     }
 
+    fn is_straight(&self) -> bool {
+        self.instance.knots().is_grid
+    }
+
     #[inline]
     fn point<'b>(&'b self, site: Site<'a>, scratch: &'b mut Vec<f64>) -> &'b [f64] {
         self.instance.knots().sample(site.curve, scratch)

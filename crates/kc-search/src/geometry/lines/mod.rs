@@ -112,6 +112,10 @@ impl Geometry for Lines<'_> {
         (&[0.0, 1.0], 1)
     }
 
+    fn is_straight(&self) -> bool {
+        true
+    }
+
     #[inline]
     fn point<'a>(&'a self, site: Site, scratch: &'a mut Vec<f64>) -> &'a [f64] {
         scratch.clear();
