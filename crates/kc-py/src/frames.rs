@@ -72,6 +72,8 @@ pub fn read<'py>(
         Some(Layout::Lines) => "lines",
         _ => "wide",
     };
+    // Python then names the series after the frame's index.
+    about.ids.take_if(|_| sources.columns.is_empty() && about.period.is_none());
     fields.set_item("count", all.series_count())?;
     fields.set_item("clock", clock(&about.window))?;
     fields.set_item("layout", layout)?;

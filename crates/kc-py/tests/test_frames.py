@@ -72,7 +72,7 @@ def test_heads_that_are_times_are_used(heads):
 
 
 def test_a_numeric_column_beside_the_times_is_questioned():
-    with pytest.raises(ValueError, match="'baseline' is not a time"):
+    with pytest.raises(ValueError, match="baseline looks like .* times='week1..week2'"):
         cluster(pd.DataFrame([[1, 2, 3]], columns=["baseline", "week1", "week2"]), 1)
 
 
@@ -133,12 +133,12 @@ def test_a_frame_gives_what_its_file_gives(text, tmp_path):
 
 
 def test_a_question_names_the_arguments():
-    frame = LONG.assign(Other=LONG["Value"] * 2.5)
+    frame = LONG.assign(Other=LONG["Value"] * 2.5).rename(columns={"Value": "Size"})
     with pytest.raises(ValueError, match=r"cluster\(\.\.\., .*value='Other'"):
         cluster(frame, 2, id="Id")
     with pytest.raises(ValueError, match="use cluster"):
         KineticClustering(2).fit(LONG)
-    assert cluster(frame, 1, value="Value", where={"Id": ["a", "b"]}).value == 2
+    assert cluster(frame, 1, value="Size", where={"Id": ["a", "b"]}).value == 2
 
 
 def test_a_doubtful_reading_by_rows_is_kept_with_a_warning():
@@ -165,7 +165,7 @@ def test_a_failed_fit_changes_nothing_and_a_partial_overlap_warns():
         model.fit(np.full((3, 5), np.nan))
     assert (model.n_features_in_, model.labels_.tolist()) == (3, [0, 0, 1])
     with pytest.warns(UserWarning, match="only 50%"):
-        model.predict([[0, 0]], times=[2, 6])
+        model.predict([[0, 0, 0]], times=[2, 4, 6])
 
 
 def test_masks_are_gaps_and_odd_shapes_name_their_cause():

@@ -22,7 +22,8 @@ MOVER = [[0, 0, 0, 0], [1, 1, 9, 9], [10, 10, 10, 10]]
 
 def raw(days):
     long = days.melt("date", var_name="hour", value_name="kW")
-    return pd.DataFrame({"at": pd.to_datetime(long["date"] + " " + long["hour"]), "kW": long["kW"]})
+    hours = pd.to_timedelta(long["hour"].astype(int), unit="h")
+    return pd.DataFrame({"at": pd.to_datetime(long["date"]) + hours, "kW": long["kW"]})
 
 
 @pytest.mark.parametrize("ending", ["json", "ron"])

@@ -129,7 +129,7 @@ def _read(table: Table, reading: Reading, purpose: Purpose, may_use_index: bool)
         data.ids, data.skipped = np.array(found["periods"], dtype=object), found["skipped"]
     elif layout == "columns":
         heads = np.fromiter((table.heads[place] for place in places), object, len(places))
-        data.ids, data.skipped = heads[lines], heads[skipped].tolist()
+        data.ids, data.skipped = np.delete(heads, skipped), heads[skipped].tolist()
     else:
         # The heads are the first line.
         _name(data, table, lines - 2, places, may_use_index and layout != "long")
@@ -170,7 +170,7 @@ def _ids(table: Table, rows: NDArray[Any], places: list[int], by_index: bool) ->
     if places:
         keys = table.part(rows, places)
     elif by_index and table.index is not None:
-        keys = table.index[rows].to_frame(index=False, allow_duplicates=True)
+        keys = table.index[rows].to_frame(index=False)
     else:
         return (rows if by_index else np.arange(len(rows))), None
     if table.is_pandas:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from ._native import SeriesError
 
-_WORDS = "wide|long|columns|lines|none|point|comma|dmy|mdy|ymd|day|auto"
+_WORDS = r"wide|long|columns|lines|none|point|comma|dmy|mdy|ymd|day|auto|\S+\.\.\S+|-\d+"
 _FLAGS = {"--calibrate": "calibrate=True", "--curves": "model='curves'"}
 
 

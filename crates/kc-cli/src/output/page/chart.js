@@ -101,7 +101,7 @@ export function ring(pen, x, y, colour) {
  * @returns {Frame}
  */
 export function axes(pen, [width, height], across, up, names, ticksFor) {
-  const { step, values } = roundValues(up[0], up[1], Math.max(3, height / 50));
+  const { step, values } = roundValues(up[0], up[1], Math.max(5, height / 50));
   const texts = values.map((value) => fine(value, step));
   const [left, right, top, bottom] = [
     26 + 7 * Math.max(2, ...texts.map((text) => text.length)),
@@ -212,7 +212,7 @@ export function paint(pen, size, view) {
       if (typical && view.cluster !== undefined)
         trace(pen, frame, typical, theme.ink, 1.4, 1, [6, 3]);
     }
-    movers.forEach((series) => traceSeries(pen, frame, view, series, movers.length > 40 ? 1 : 2.2));
+    movers.forEach((series) => traceSeries(pen, frame, view, series, movers.length > 40 ? 1 : 1.6));
     for (const line of alarms.flatMap((own) => drawn.get(own.series)?.[variable] ?? [])) {
       trace(pen, frame, line, theme.alarm, 1.6, alarms.length > 20 ? 0.45 : 1);
     }

@@ -245,18 +245,19 @@ export function buildPanels() {
   byId("alarms").replaceChildren(...alarms);
   const clusters = state.result.clusters.slice(0, PANELS);
   const cards = clusters.map(({ size, diameter, representative }, cluster) => {
-    const caption = `${size} series${data.alarms ? " in training" : ""}, mean width ${figure(diameter)}`;
+    const count = `${size} series${data.alarms ? " in training" : ""}`;
+    const width = `Mean width ${figure(diameter)}`;
     const typical =
       representative === null
         ? ""
         : `Most typical (dashed): ${shorten(data.ids[representative], 60)}`;
-    const heading = make("h3", {}, badge(cluster), caption);
+    const heading = make("h3", {}, badge(cluster), count);
     return make(
       "div",
       { className: "card" },
       heading,
-      make("p", { className: "aside" }, typical),
-      ...row({ cluster }, `Cluster ${cluster}: ${caption}`),
+      make("p", { className: "aside" }, width, make("br", {}), typical),
+      ...row({ cluster }, `Cluster ${cluster}: ${count}. ${width}`),
     );
   });
   byId("clusters-title").textContent =
