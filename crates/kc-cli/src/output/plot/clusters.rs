@@ -68,8 +68,8 @@ pub fn clusters(data: &Dataset, answer: &Answer) -> Result<String> {
     Ok(Figure::new(&title, &subtitle, panels.collect()).finish())
 }
 
-/// Whether there are few enough clusters for a panel each, and over half of their bands' area lies in
-/// another band.
+/// Whether there are few enough clusters for a panel each, and over two fifths of their bands' area
+/// lies in another band.
 pub fn mostly_overlap(profiles: &[Profile], variable: usize) -> bool {
     if profiles.len() > DESCRIBED + 1 {
         return false;
@@ -90,7 +90,7 @@ pub fn mostly_overlap(profiles: &[Profile], variable: usize) -> bool {
             (shared, all) = (shared + if depth > 1 { area } else { 0.0 }, all + area);
         }
     }
-    2.0 * shared > all
+    shared > 0.4 * all
 }
 
 impl Plot<'_> {
