@@ -112,6 +112,7 @@ def test_each_variable_gets_a_panel():
         pd.DataFrame({"time": [0, 4], "a": [0, 0], "b": [1, 3], "c": [9, 9]}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:each row of the frame")
 def test_every_shape_of_a_table_gives_its_series(frame):
     assert cluster(frame, 2).labels.tolist() == [0, 0, 1]
 

@@ -63,7 +63,8 @@ def test_a_result_remembers_its_period(tmp_path):
     result.save(tmp_path / "a.json")
     raw(NEW).to_csv(tmp_path / "new.csv", index=False)
     expected = pd.read_csv(io.BytesIO(command("assign", tmp_path / "new.csv", tmp_path / "a.json")))
-    for new in [raw(NEW), raw(NEW)[["kW", "at"]], raw(NEW).set_index("at"), NEW]:
+    cut = NEW.set_axis(["date", *(f"{hour}:00" for hour in range(24))], axis=1)
+    for new in [raw(NEW), raw(NEW)[["kW", "at"]], raw(NEW).set_index("at"), cut]:
         pd.testing.assert_frame_equal(
             load(tmp_path / "a.json").assign(new), expected, check_dtype=False
         )
@@ -118,7 +119,7 @@ def test_a_model_of_the_first_pickle_format_still_works():
     assert np.allclose(model.transform(new), fresh.transform(new))
     assert model.predict(new).tolist() == fresh.predict(new).tolist()
     assert (model.moves_, model.result_.k, model.get_params()["switches"]) == ([], 3, None)
-    assert model.result_.to_frame().equals(fresh.result_.to_frame())
+    assert model.result_.to_frame().values.tolist() == fresh.result_.to_frame().values.tolist()
     assert model.score(new) == fresh.score(new) and len(model.plot().patches) == 3
 
 

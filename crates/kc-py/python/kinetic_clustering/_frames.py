@@ -134,6 +134,8 @@ def _read(table: Table, reading: Reading, purpose: Purpose, may_use_index: bool)
         # The heads are the first line.
         _name(data, table, lines - 2, places, may_use_index and layout != "long")
         data.skipped = _ids(table, skipped - 2, places, may_use_index)[0].tolist()
+        if not places and data.keys is not None:
+            data.notes = (data.notes[0].replace("id row numbers", "id the index"), *data.notes[1:])
     return data
 
 
