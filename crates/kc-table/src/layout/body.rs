@@ -26,6 +26,7 @@ pub struct Body<'a> {
     pub total: Option<usize>,
     pub footer: Range<usize>,
     sample: OnceCell<Vec<usize>>,
+    widest: OnceCell<usize>,
     pub(super) contents: Vec<OnceCell<Content>>,
 }
 
@@ -61,6 +62,7 @@ impl<'a> Body<'a> {
             total: None,
             footer: 0..0,
             sample: OnceCell::new(),
+            widest: OnceCell::new(),
             contents,
         }
     }
@@ -72,6 +74,13 @@ impl<'a> Body<'a> {
     pub fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         let table = self.table;
         self.rows.clone().map(move |row| table.cell(row, column))
+    }
+
+    /// The number of cells in the longest row.
+    pub fn widest(&self) -> usize {
+        *self
+            .widest
+            .get_or_init(|| self.rows.clone().map(|row| self.table.width(row)).max().unwrap_or(0))
     }
 
     /// Some rows, chosen and ordered by what they hold, so that the order of the rows cannot matter.

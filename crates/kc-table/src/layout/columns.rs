@@ -158,6 +158,7 @@ impl Body<'_> {
     pub fn content(&self, column: usize) -> Content {
         *self.contents[column].get_or_init(|| {
             let rows = (SAMPLE / self.heads.len()).clamp(SAMPLE_ROWS.0, SAMPLE_ROWS.1);
+            let rows = if column < self.widest() { rows } else { 0 };
             let filled = self.sampled(column).filter(|cell| !is_missing(cell)).take(rows);
             let (count, numbers) =
                 (filled.clone().count(), filled.clone().filter(|cell| is_number(cell)).count());

@@ -76,6 +76,15 @@ fn header(table: &Table, options: &Options) -> usize {
         .clone()
         .find(|&row| is_full(row, width))
         .map(|row| row - usize::from(row > 0 && is_below_header(row)));
+    // A row that only groups the heads leaves gaps above some of them.
+    let is_above_heads = |row: usize| {
+        rows.contains(&(row + 1))
+            && table.cells(row).skip(1).any(str::is_empty)
+            && table.cells(row + 1).all(|cell| !cell.is_empty() && !is_figure(cell))
+            && table.cells(row + 1).any(|cell| TIME.contains(&key(cell).as_str()))
+            && !table.cells(row).any(|cell| TIME.contains(&key(cell).as_str()))
+    };
+    let full = full.map(|row| row + usize::from(is_above_heads(row)));
     rows.find(has_known_heads).or(full).unwrap_or(0)
 }
 

@@ -109,6 +109,9 @@ pub fn detect<'a>(
             Ok((body, shape))
         }
         _ if is_partial => Err(Irregular.into()),
+        Err(_) if body.rows.is_empty() && !body.headed(columns::TIME).is_empty() => {
+            bail!("{}: there are no trajectories below this header", body.header_place())
+        }
         Err(error) if !error.is::<Doubt>() => {
             let (message, answers) =
                 (format!("{error:#}"), rivals::answers(&body, &families, options));

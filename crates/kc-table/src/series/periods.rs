@@ -114,10 +114,17 @@ pub(super) fn cut(
                 anyhow!("{file}: its times are too large or too fine for --period")
             })?;
             if latest.replace(start) != Some(start) {
-                ids.push(
-                    [own, &name(period, whole.kind, start)][usize::from(own.is_empty())..]
-                        .join(", "),
-                );
+                // A table of clock times within one day has been cut already.
+                let is_cut = whole.kind == Kind::Clock
+                    && period == Period::Day
+                    && whole.length() < 86_400.0
+                    && start == 0;
+                let parts = [own, &name(period, whole.kind, start)];
+                ids.push(if own.is_empty() {
+                    parts[1].into()
+                } else {
+                    parts[..2 - usize::from(is_cut)].join(", ")
+                });
                 lines.extend(reading.lines.get(row));
                 spans.push([time; 2]);
             }

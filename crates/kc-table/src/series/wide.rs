@@ -28,7 +28,7 @@ pub(super) fn read(grid: &Grid, body: &Body, wide: &Wide, options: &Options) -> 
     let name = &grid.table.name;
     // Columns that no row reaches cost nothing, however many heads there are.
     let widths = body.rows.clone().map(|row| grid.table.width(row));
-    let widest = if grid.is_streamed() { usize::MAX } else { widths.clone().max().unwrap_or(0) };
+    let widest = if grid.is_streamed() { usize::MAX } else { body.widest() };
     let used = &wide.columns[..wide.columns.partition_point(|&column| column < widest).max(2)];
     limits::check_density(body.rows.len() * used.len(), widths.sum())
         .with_context(|| format!("cannot read {name}"))?;

@@ -46,8 +46,24 @@ pub fn is_json(name: &str, text: &str) -> bool {
     start.starts_with("{\"") || start == "[{\"" || is_named && start.starts_with(['[', '{'])
 }
 
+/// The text with `null` for each `NaN` outside strings, which Python writes for a missing number.
+fn without_nan(text: &str) -> Cow<'_, str> {
+    if !text.contains("NaN") {
+        return text.into();
+    }
+    let mut is_quoted = false;
+    let mend = |part: &str| {
+        let mended = if is_quoted { part.to_owned() } else { part.replace("NaN", "null") };
+        let escapes = part.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
+        is_quoted ^= escapes.is_multiple_of(2);
+        mended
+    };
+    text.split_inclusive('"').map(mend).collect()
+}
+
 /// Each key is a column. The first record counts as line 2, as below a header.
 pub fn json(name: &str, text: &str) -> Result<Table> {
+    let text = &*without_nan(text);
     let records: serde_json::Result<Vec<Record>> = match text.trim_start().starts_with('[') {
         true => serde_json::from_str(text),
         false => serde_json::Deserializer::from_str(text).into_iter().collect(),

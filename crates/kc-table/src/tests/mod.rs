@@ -437,3 +437,20 @@ proptest! {
         assert_survives(repacked.finish().unwrap().into_inner());
     }
 }
+
+#[test]
+fn a_row_that_groups_the_heads_is_not_the_header() {
+    assert_ends(
+        "Who,,Measures\nname,day,kg\na,0,1\na,1,2\nb,0,5\nb,1,3\n",
+        "",
+        &[(1.0, 2.0), (5.0, 3.0)],
+    );
+}
+
+#[test]
+fn nan_in_json_is_a_gap_but_stays_in_text() {
+    let record =
+        |time: u8, value: &str| format!(r#"{{"id": "\"NaN\\", "time": {time}, "value": {value}}}"#);
+    let text = [record(0, "1"), record(1, "NaN"), record(2, "3")].join("\n");
+    assert_eq!(assert_ends(text, "", &[(1.0, 3.0)]).about.id(0), r#""NaN\"#);
+}
