@@ -11,7 +11,7 @@ use crate::series::{Held, Series, clock};
 use crate::worker::{exception, run};
 
 #[derive(FromPyObject)]
-pub enum Cells<'py> {
+enum Cells<'py> {
     Numbers(PyReadonlyArray1<'py, f64>),
     Integers(PyReadonlyArray1<'py, i64>),
     Times(PyReadonlyArray1<'py, i64>, u32, String),
@@ -42,7 +42,7 @@ impl Cells<'_> {
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
-    columns: Vec<(String, Option<Cells<'py>>)>,
+    columns: Vec<(String, Bound<'py, PyAny>)>,
     settings: Vec<(String, String)>,
     result: Option<&Record>,
     threads: usize,
@@ -50,7 +50,8 @@ pub fn read<'py>(
     let (mut frame, mut options) = (Frame::default(), Options::default());
     settings.iter().try_for_each(|(name, text)| options.set(name, text)).map_err(exception)?;
     for (head, cells) in columns {
-        frame.push(head, cells.map_or(Column::Opaque, Cells::column));
+        // Each borrow of an array is checked against all that are held, so only one is.
+        frame.push(head, cells.extract::<Option<Cells>>()?.map_or(Column::Opaque, Cells::column));
     }
     let (reading, result) = (remembered(&options), result.map(|record| record.0.clone()));
     let is_prepared = result.is_some();

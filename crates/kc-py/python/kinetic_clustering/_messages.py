@@ -22,6 +22,7 @@ def in_python(text: str) -> str:
     def row(match: re.Match[str]) -> str:
         return f"row {int(match[1]) - 2}" if match[1] != "1" else "the heads"
 
+    text = re.sub(r"as in --([a-z]+) ([\w.,]+)$", r"as in \1='\2'", text)
     text = re.sub(rf"(?<![\w\"-])--([a-z]+(?:-[a-z]+)?)(?: ({_WORDS})\b)?", argument, text)
     return re.sub(r"(?<!\")\bline (\d+)", row, text)
 

@@ -21,7 +21,7 @@ _PANELS_ACROSS = 4
 
 Points = list[tuple[float, float]]
 # A cluster, and the part of a series that is in it.
-Stay = tuple[int, Floats]
+Stay = tuple[int, Floats, bool]
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _colour(cluster: int) -> str:
 def _members(result: "Result", variable: int) -> tuple[list[Stay], list[tuple[str, int, Floats]]]:
     """Return the stays of some series; and each switch's name, new cluster and point."""
     picture, marks = result._picture, []
-    stays = [(label, np.array(points[variable])) for label, points in picture.drawn]
+    stays = [(label, np.array(points[variable]), False) for label, points in picture.drawn]
     series = [] if picture.sketch is None else picture.sketch.series()
     moves: dict[int, list[dict[str, Any]]] = {}
     for move in result.moves:
@@ -140,10 +140,10 @@ def _members(result: "Result", variable: int) -> tuple[list[Stay], list[tuple[st
             continue
         for move in moves.get(row, []):
             point = np.array([move["time"], np.interp(move["time"], *points.T)])
-            stays.append((label, np.vstack([points[points[:, 0] < point[0]], point])))
+            stays.append((label, np.vstack([points[points[:, 0] < point[0]], point]), True))
             label, points = move["to"], np.vstack([point, points[points[:, 0] > point[0]]])
             marks.append((as_id(move["id"]), label, point))
-        stays.append((label, points))
+        stays.append((label, points, row in moves))
     return stays, marks
 
 
@@ -173,10 +173,12 @@ def _draw_panel(
         label = name if index < _MOST_IN_LEGEND else None
         plot(centre, color=_colour(index), linewidth=2.5, label=label, zorder=3)
     label = "outlier"
-    for cluster, points in stays:
+    for cluster, points, is_mover in stays:
         if cluster < 0:
             plot(points, linestyle=":", color="#222222", linewidth=1, label=label)
             label = None
+        elif is_mover:
+            plot(points, color=_colour(cluster), linewidth=1.4)
         else:
             plot(points, color=_colour(cluster), alpha=0.25, linewidth=0.7)
     panel.margins(x=0)

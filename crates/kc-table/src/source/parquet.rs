@@ -45,14 +45,21 @@ fn frame(source: &Source) -> Result<Frame> {
     let pandas: Pandas =
         pandas.and_then(|pair| serde_json::from_str(pair.value.as_ref()?).ok()).unwrap_or_default();
 
+    let records: foldhash::HashMap<&str, &serde_json::Value> = pandas
+        .columns
+        .iter()
+        .filter_map(|column| Some((column["field_name"].as_str()?, column)))
+        .collect();
+    let readers: Vec<_> =
+        (0..groups.len()).map(|group| file.get_row_group(group)).collect::<Result<_, _>>()?;
     let text_bytes = AtomicUsize::new(0);
     let column = |leaf: usize| {
         let (about, root) = (schema.column(leaf), schema.get_column_root(leaf));
-        let recorded = pandas.columns.iter().find(|column| column["field_name"] == root.name());
+        let recorded = records.get(root.name()).copied();
         let part = |group: usize| {
             let rows = groups[group].num_rows() as usize;
             let part = chunk(
-                file.get_row_group(group)?.get_column_reader(leaf)?,
+                readers[group].get_column_reader(leaf)?,
                 &about,
                 recorded,
                 rows,

@@ -11,7 +11,7 @@ mod stations;
 mod tests;
 
 use kc_search::{
-    Best, Bounder, Geometry, Hull, Id, Identified, Meter, OUTSIDE, OnMisfit, Plan, Problem,
+    Best, Bounder, Geometry, Hull, Id, Identified, MANY, Meter, OUTSIDE, OnMisfit, Plan, Problem,
     ROUNDING, Stop, place,
 };
 
@@ -260,7 +260,7 @@ impl<'a, G: Geometry> Prices<'a, G> {
             let plans = [&self.many, &self.few]
                 .into_iter()
                 .flatten()
-                .filter(|found| found.blocks.len() <= 2 * count);
+                .filter(|found| found.blocks.len() <= count + MANY);
             self.suggestions =
                 plans.map(|found| self.plan(found, best.k, meter)).collect::<Result<_, _>>()?;
         }
