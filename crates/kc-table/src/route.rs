@@ -31,11 +31,9 @@ pub fn file(path: &Path, options: &Options) -> Result<Data, Error> {
 }
 
 pub fn bytes(source: Source, options: &Options, may_stream: bool) -> Result<Data, Error> {
-    let source = source.unpacked()?;
-    if let Some(frame) = source::typed(&source, options)? {
-        let Source { name, bytes } = source;
-        drop(bytes);
-        return self::frame(&name, frame, options, may_stream);
+    let mut source = source.unpacked()?;
+    if let Some(frame) = source::typed(&mut source, options)? {
+        return self::frame(&source.name, frame, options, may_stream);
     }
     ask(options, source.bytes.len(), |options| {
         let streamed = may_stream

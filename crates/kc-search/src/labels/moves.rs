@@ -3,7 +3,12 @@
 use kc_geom::{Band, ClusterId, CurveClustering, CurveSolution, Error, Move, Objective};
 
 use super::tidy::{SAMPLE, survey};
-use crate::{Best, Curves, Geometry, Hull, Id, Meter, OUTSIDE, Problem, ROUNDING, Route, Stop};
+use crate::{
+    Best, Centres, Curves, Geometry, Hull, Id, Meter, OUTSIDE, Problem, ROUNDING, Route, Stop,
+};
+
+/// The most times that are tried for one switch.
+const RETIMINGS: usize = 4;
 
 /// A clustering while it is tidied.
 struct Draft<'a, 'c> {
@@ -15,6 +20,7 @@ struct Draft<'a, 'c> {
     /// The bands of those with labels, and of everyone.
     bases: Vec<Band>,
     bands: Vec<Band>,
+    centres: Centres,
 }
 
 impl Problem<Curves<'_>> {
@@ -25,6 +31,7 @@ impl Problem<Curves<'_>> {
         meter: &Meter,
     ) -> Result<CurveSolution, Error> {
         let mut draft = Draft::new(self, best)?;
+        draft.retime(meter);
         loop {
             draft.fill_empty_clusters();
             let limit =
@@ -65,8 +72,15 @@ impl<'a, 'c> Draft<'a, 'c> {
             }
         }
         let (routes, left_out) = (plan.routes.clone(), plan.left_out.clone());
-        let mut draft =
-            Self { problem, labels, routes, left_out, bases: Vec::new(), bands: Vec::new() };
+        let mut draft = Self {
+            problem,
+            labels,
+            routes,
+            left_out,
+            bases: Vec::new(),
+            bands: Vec::new(),
+            centres,
+        };
         draft.measure(best.k);
         Ok(draft)
     }
@@ -119,6 +133,67 @@ impl<'a, 'c> Draft<'a, 'c> {
                 _ => self.bands[cluster].diameter(),
             }
             <= limit
+    }
+
+    /// Moves each switch towards the time that keeps its series nearest to the centres, as far as the
+    /// value allows. Wide bands leave the search free to choose among many times.
+    fn retime(&mut self, meter: &Meter) {
+        let (geometry, mut scratch) = (&self.problem.geometry, Vec::new());
+        let (knots, limit) = (
+            geometry.knots().0,
+            self.problem.objective.value(self.bands.iter().map(Band::diameter)),
+        );
+        for index in (0..self.routes.len()).take_while(|_| !meter.is_overdue()) {
+            let site = geometry.site(self.routes[index].id);
+            let (cuts, point) = (geometry.cuts(site), geometry.point(site, &mut scratch));
+            for next in 1..self.routes[index].stays.len() {
+                let route = &self.routes[index];
+                let [before, after] = [next - 1, next].map(|stay| route.stays[stay].0 as usize);
+                let ([start, now], end) = (route.during(next - 1), route.stays[next].1);
+                // For each knot, how much nearer to the later centre the series is up to there.
+                let lead = |knot: usize| {
+                    let gap = |cluster: usize, place: usize| {
+                        // A cluster that only movers visit has no centre.
+                        let centre =
+                            self.centres.points().get(cluster).and_then(|centre| centre.get(place));
+                        centre.map_or(f64::NAN, |centre| (point[place] - centre).abs())
+                    };
+                    let places = (knot..point.len()).step_by(knots.len());
+                    places
+                        .map(|place| gap(before, place) - gap(after, place))
+                        .filter(|lead| !lead.is_nan())
+                        .sum::<f64>()
+                };
+                let mut leads = vec![0.0];
+                (1..knots.len()).for_each(|knot| {
+                    leads.push(
+                        leads[knot - 1]
+                            + (knots[knot] - knots[knot - 1]) * lead(knot - 1).midpoint(lead(knot)),
+                    )
+                });
+                let cost = |cut: f64| {
+                    leads[knots
+                        .partition_point(|knot| knot / knots[knots.len() - 1] < cut - 1e-12)
+                        .min(knots.len() - 1)]
+                };
+                let mut better: Vec<f64> = cuts
+                    .iter()
+                    .copied()
+                    .filter(|&cut| start < cut && cut < end && cost(cut) < cost(now))
+                    .collect();
+                better.sort_by(|a, b| cost(*a).total_cmp(&cost(*b)));
+                for cut in better.into_iter().take(RETIMINGS) {
+                    let (to, during) =
+                        if cut < now { (after, [cut, now]) } else { (before, [now, cut]) };
+                    if self.fits(to, Curves::growths(&self.bands[to], site, &during)[0], limit) {
+                        Curves::add_stay(&mut self.bands[to], site, during);
+                        self.routes[index].stays[next - 1].1 = cut;
+                        break;
+                    }
+                }
+            }
+        }
+        self.bands = (0..self.bands.len()).map(|cluster| self.band(cluster)).collect();
     }
 
     /// Merges stays into their neighbours, or whole routes into one cluster. Says whether any was.

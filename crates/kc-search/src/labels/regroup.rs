@@ -15,7 +15,9 @@ const DISPLACED: (f64, f64) = (0.002, 0.15);
 /// The most members that are put back, and the work and the most attempts for that.
 const MOST_DISPLACED: f64 = 50_000.0;
 const WORK: u64 = 600_000_000;
-const ATTEMPTS: usize = 30;
+const ATTEMPTS: i32 = 30;
+/// The share of the limit that is kept for those who must go home, and its growth with each attempt.
+const RESERVE: (f64, f64) = (0.0005, 1.6);
 
 /// Hulls within `limit` that hold the same sites, and the groups' centres, if they are found.
 pub(super) fn natural<G: Geometry>(
@@ -65,12 +67,13 @@ pub(super) fn natural<G: Geometry>(
     cores.resize_with(hulls.len(), Default::default);
     let attempt = displaced.len() * G::costs(&hulls[0])[1];
     let mut own = meter.allowance(WORK);
-    for _ in (0..ATTEMPTS).take_while(|_| own.affords(attempt)) {
+    for tried in (0..ATTEMPTS).take_while(|_| own.affords(attempt)) {
         let (mut trial, before) = (cores.clone(), displaced.len());
+        let open = limit * (1.0 - RESERVE.0 * (libm::pow(RESERVE.1, tried.into()) - 1.0));
         // One who fits nowhere goes home for good, where there is room as long as only such do.
         displaced.retain(|&(_, id, wish, home)| {
             let site = geometry.site(id);
-            let fits = admit::<G>(&mut trial[wish], site, limit)
+            let fits = admit::<G>(&mut trial[wish], site, open)
                 || admit::<G>(&mut trial[home], site, limit);
             if !fits {
                 G::insert(&mut cores[home], site);

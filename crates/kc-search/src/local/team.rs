@@ -3,8 +3,9 @@
 use super::anneal::{Annealer, MOST_CLUSTERS};
 use crate::{Best, Contender, Geometry, Meter, Plan, Problem, Stop};
 
-/// The work that the objective's own search has to itself. Easy questions end within it.
-const HEAD_START: u64 = 10_000_000;
+/// The work that the objective's own search has to itself, and without outliers the passes over all
+/// series besides. Easy questions end within it.
+const HEAD_START: (usize, usize) = (10_000_000, 2);
 /// The annealer's share of the work: usually; when it sees only a subset; and while the other search
 /// has gained something within its last `STREAK` units.
 const SHARES: [f64; 3] = [0.85, 0.5, 0.3];
@@ -21,8 +22,13 @@ pub struct Team<'a, G, C> {
 }
 
 impl<'a, G: Geometry, C> Team<'a, G, C> {
-    pub fn new(problem: &'a Problem<G>, own: C) -> Self {
-        Self { problem, own, annealer: None, credit: -(HEAD_START as f64), streak: 0 }
+    pub fn new(problem: &'a Problem<G>, k: usize, own: C) -> Self {
+        let passes = if problem.outliers == 0 {
+            HEAD_START.1 * problem.geometry.labelling_cost(k)
+        } else {
+            0
+        };
+        Self { problem, own, annealer: None, credit: -((HEAD_START.0 + passes) as f64), streak: 0 }
     }
 
     /// Whether the annealer has had a fair chance, if it takes part.

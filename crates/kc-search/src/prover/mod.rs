@@ -96,6 +96,15 @@ impl<'a, G: Geometry> Prover<'a, G> {
         self.proven
     }
 
+    /// A low estimate of the work for a proof. It is 0 if the current limit would give one.
+    pub fn least_work(&self, best: &Best<G::Hull>) -> u64 {
+        if self.limit < best.target() {
+            (GROWTH * self.current.max(self.previous) as f64) as u64
+        } else {
+            0
+        }
+    }
+
     /// Works for about `turn` units on each of one or two parts.
     pub fn run(
         &mut self,

@@ -20,10 +20,11 @@ pub const NEAR: f64 = 1.07;
 /// A turn is this share of the work so far, within `TURNS`, so that short searches trade often.
 const TURNS_IN_ALL: u64 = 32;
 const TURNS: (u64, u64) = (50_000, 20_000_000);
-/// Under its own budget, a search ends early if the value is this many times the bound, and neither
-/// has changed by its share of `NEWS` in the later half of the work so far.
-const OUT_OF_REACH: f64 = 1.25;
+/// Under its own budget, a search may end from half way on. For that, value and bound must each have
+/// moved by less than their share of `NEWS` in the later half of the work, and a proof must be out of
+/// reach: the value is `OUT_OF_REACH` times the bound, or is near it but the prover's steps are too dear.
 const NEWS: (f64, f64) = (0.001, 0.02);
+const OUT_OF_REACH: f64 = 1.25;
 /// The work after which a proof with outliers looks unlikely enough to deal hands.
 const HANDS_AFTER: u64 = 20_000_000;
 
@@ -95,8 +96,8 @@ fn take_turns<G: Geometry, C: Contender<G>>(
     meter.spend(50_000 * best.k.saturating_sub(MANY))?;
     let improver = improver(best);
     let mut prover = Prover::new(problem, best, goal);
-    let (start, mut news) = (meter.spent(), (0, best.value, best.bound));
-    let (mut improver, mut dealer) = (Team::new(problem, improver), None::<Dealer<G>>);
+    let (start, mut history) = (meter.spent(), Vec::new());
+    let (mut improver, mut dealer) = (Team::new(problem, best.k, improver), None::<Dealer<G>>);
     let may_deal = Dealer::is_worthwhile(problem, best.k, meter.left());
     for round in 0u64.. {
         if best.is_settled(goal) {
@@ -104,16 +105,14 @@ fn take_turns<G: Geometry, C: Contender<G>>(
         }
         meter.spend(1000)?;
         let spent = meter.spent() - start;
-        if best.value < news.1 * (1.0 - NEWS.0) || best.bound > news.2 * (1.0 + NEWS.1) {
-            news = (spent, best.value, best.bound);
-        }
-        let is_stale = spent > 2 * news.0 && spent > meter.budget() && improver.is_warm();
-        if meter.is_thrifty()
-            && goal.is_none()
-            && is_stale
-            && best.value > OUT_OF_REACH * best.bound
-        {
-            return Err(Stop::Budget);
+        if meter.is_thrifty() && goal.is_none() {
+            history.push((spent, best.value, best.bound));
+            let is_out_of_reach = best.value > OUT_OF_REACH * best.bound
+                || best.value < NEAR * prover.proven() && prover.least_work(best) > meter.budget();
+            if spent > meter.budget() && is_out_of_reach && improver.is_warm() && is_stale(&history)
+            {
+                return Err(Stop::Budget);
+            }
         }
         let turn = (spent / TURNS_IN_ALL).clamp(TURNS.0, TURNS.1);
         if let Some(length) = bounder.wants_turn(best, prover.proven(), spent) {
@@ -144,6 +143,14 @@ fn take_turns<G: Geometry, C: Contender<G>>(
         }
     }
     Ok(())
+}
+
+/// Whether the later half of the work brought no news, by the work, value and bound after each round.
+fn is_stale(history: &[(u64, f64, f64)]) -> bool {
+    let (spent, value, bound) = history[history.len() - 1];
+    let (_, old_value, old_bound) =
+        history[history.partition_point(|old| old.0 <= spent / 2).saturating_sub(1)];
+    value >= old_value * (1.0 - NEWS.0) && bound <= old_bound * (1.0 + NEWS.1)
 }
 
 /// The hands and the prover share a thread. The one with the higher bound gets most of the turns.

@@ -215,6 +215,12 @@ impl Times {
         }
     }
 
+    /// Whether each whole number is simply that time.
+    #[inline]
+    pub fn are_numbers(&self) -> bool {
+        self.doubt.is_none() && !self.may_be_packed && matches!(self.notation, Notation::Number)
+    }
+
     /// The time, if it is in one of the two notations that machines write. It is quick.
     #[inline]
     pub fn read_plain(&self, cell: &str) -> Option<Time> {

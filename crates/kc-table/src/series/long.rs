@@ -1,5 +1,6 @@
 //! A table with one measurement in each row.
 
+use std::fmt::Write;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
@@ -11,7 +12,7 @@ use super::moments::{Clock, Extent, Moments, framed};
 use super::{Cells, Content, Missing, Reading};
 use crate::Options;
 use crate::layout::{Body, Long, evidence};
-use crate::source::{Grid, Irregular, Table};
+use crate::source::{Column, Frame, Grid, Irregular, Table, trimmed};
 
 /// Joins the parts of an id. No text holds it, so different ids never look alike.
 const JOINT: char = '\0';
@@ -40,9 +41,10 @@ pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> 
     let cells = Cells::new(body, &[&long.time.columns[..1], &long.values].concat(), options)?;
     let clock = Clock::new(body, &long.time, &cells, options)?;
     let (mut all, mut names, mut series) = (Block::default(), Names::default(), Vec::new());
-    grid.read(
+    grid.read_typed(
         body.rows.clone(),
         &[long.id.clone(), clock.spelled(&grid.table, body)].concat(),
+        |frame, rows| plain_block(frame, rows, long, &cells, &clock),
         |table, rows| read_block(table, rows, long, &cells, &clock),
         |block, lines_before| {
             let mut start = 0;
@@ -98,6 +100,65 @@ pub(super) fn read(grid: &Grid, body: &Body, long: &Long, options: &Options) -> 
     })
 }
 
+/// What `read_block` would give, if each row has a plain id, a time in the window and all its values.
+fn plain_block(
+    frame: &Frame,
+    rows: Range<usize>,
+    long: &Long,
+    cells: &Cells,
+    clock: &Clock,
+) -> Option<Block> {
+    let (&[id], &[time], []) = (&long.id[..], &long.time.columns[..], &long.time.parts[..]) else {
+        return None;
+    };
+    let (mut block, mut named, mut known) = (Block::default(), None, None);
+    block.values.reserve(rows.len() * long.values.len());
+    for (row, line) in rows.map(|row| (row, row + 2)) {
+        let (key, text) = match frame.column(id) {
+            Column::Text(codes, texts) => {
+                (codes[row].into(), Some(texts.get(codes[row] as usize)?))
+            }
+            Column::Integers(keys) if keys[row] != Column::MISSING => (keys[row], None),
+            _ => return None,
+        };
+        if named.replace(key) != Some(key) {
+            match text {
+                Some(text)
+                    if is_plain(text) && !text.is_empty() && trimmed(text).len() == text.len() =>
+                {
+                    block.ids.push_str(text)
+                }
+                Some(_) => return None,
+                None => write!(block.ids, "{key}").ok()?,
+            }
+            block.runs.push(Run { id_end: block.ids.len(), line: line as u32, measurements: 0 });
+        }
+        let moment = match (frame.column(time), known) {
+            (Column::Text(codes, _), Some((code, moment))) if code == codes[row] => moment,
+            (Column::Text(codes, texts), _) => {
+                known
+                    .insert((codes[row], clock.times.read_plain(texts.get(codes[row] as usize)?)?))
+                    .1
+            }
+            _ => frame.time(line, time, clock.times.are_numbers())?,
+        };
+        for &column in &long.values {
+            let value = cells.numbers.unless_code(frame.number(line, column)?);
+            block.values.push((!value.is_nan() && clock.frame.holds(moment)).then_some(value)?);
+        }
+        block.runs.last_mut()?.measurements += 1;
+        block.moments.push(moment);
+        block.extent.add(moment);
+    }
+    Some(block)
+}
+
+/// Whether a trimmed cell is an id as it stands.
+#[inline]
+fn is_plain(cell: &str) -> bool {
+    cell.is_ascii() && !cell.starts_with(['#', '\''])
+}
+
 fn read_block(
     table: &Table,
     rows: Range<usize>,
@@ -133,9 +194,7 @@ fn read_block(
             for (place, &column) in long.id.iter().enumerate() {
                 block.ids.extend((place > 0).then_some(JOINT));
                 match own.cell(column) {
-                    cell if cell.is_ascii() && !cell.starts_with(['#', '\'']) => {
-                        block.ids.push_str(cell)
-                    }
+                    cell if is_plain(cell) => block.ids.push_str(cell),
                     _ => block.ids.push_str(&cells.id(table, row, &[column])?),
                 }
             }

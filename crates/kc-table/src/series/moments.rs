@@ -181,7 +181,7 @@ pub(super) fn framed(
 /// Reads the time of each row.
 pub(super) struct Clock<'a> {
     time: &'a TimeColumns,
-    times: Times,
+    pub times: Times,
     pub frame: Frame,
     /// If only the first rows were judged: the distinct cells that needed more than a glance.
     spellings: Option<Mutex<BTreeSet<String>>>,
@@ -214,10 +214,9 @@ impl<'a> Clock<'a> {
     pub fn spelled(&self, table: &Table, body: &Body) -> Vec<usize> {
         let is_typed = |column: usize| {
             body.rows.clone().any(|row| {
-                table
-                    .frame
-                    .as_ref()
-                    .is_some_and(|frame| frame.time(table.line(row), column).is_some())
+                table.frame.as_ref().is_some_and(|frame| {
+                    frame.time(table.line(row), column, self.times.are_numbers()).is_some()
+                })
             })
         };
         self.time
@@ -259,7 +258,7 @@ impl<'a> Clock<'a> {
             .frame
             .as_ref()
             .filter(|_| is_whole)
-            .and_then(|frame| frame.time(table.line(row), columns[0]))
+            .and_then(|frame| frame.time(table.line(row), columns[0], self.times.are_numbers()))
         {
             return Ok(Some(time));
         }

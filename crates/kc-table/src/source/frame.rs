@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
 use super::{Table, limits};
-use crate::cell::time::{Kind, Time};
+use crate::cell::time::{BILLION, Kind, Time};
 
 /// A table of typed columns, all of one length.
 ///
@@ -175,16 +175,25 @@ impl Frame {
         Ok(local.into())
     }
 
+    pub(crate) fn column(&self, column: usize) -> &Column {
+        &self.columns[column]
+    }
+
     /// The cell on a line, if it is a finite number.
     #[inline]
     pub(crate) fn number(&self, line: usize, column: usize) -> Option<f64> {
         self.columns.get(column)?.number(line.checked_sub(2)?)
     }
 
-    /// The cell on a line, if it is a time.
+    /// The cell on a line, if it is a time, or an integer where those `are_times` as they stand.
     #[inline]
-    pub(crate) fn time(&self, line: usize, column: usize) -> Option<Time> {
-        self.columns.get(column)?.time(line.checked_sub(2)?)
+    pub(crate) fn time(&self, line: usize, column: usize, are_times: bool) -> Option<Time> {
+        match (&**self.columns.get(column)?, line.checked_sub(2)?) {
+            (Column::Integers(cells), row) if are_times && cells[row] != Column::MISSING => {
+                Some(Time::from_billionths(i128::from(cells[row]) * BILLION))
+            }
+            (column, row) => column.time(row),
+        }
     }
 
     /// The heads and the first rows, all spelled out, so that they can be judged like any table.

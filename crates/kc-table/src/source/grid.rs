@@ -121,6 +121,18 @@ impl<'a> Grid<'a> {
         rows: Range<usize>,
         spelled: &[usize],
         read: impl Fn(&Table, Range<usize>) -> Result<T> + Sync,
+        merge: impl FnMut(T, usize) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.read_typed(rows, spelled, |_, _| None, read, merge)
+    }
+
+    /// The same, but a block of a frame becomes a table only if `directly` gives nothing for its rows.
+    pub fn read_typed<T: Send>(
+        &self,
+        rows: Range<usize>,
+        spelled: &[usize],
+        directly: impl Fn(&Frame, Range<usize>) -> Option<T> + Sync,
+        read: impl Fn(&Table, Range<usize>) -> Result<T> + Sync,
         mut merge: impl FnMut(T, usize) -> Result<()> + Send,
     ) -> Result<()> {
         let size = BLOCK_CELLS.div_ceil(rows.clone().next().map_or(1, |row| self.table.width(row)));
@@ -130,7 +142,11 @@ impl<'a> Grid<'a> {
 
         if let Some((first, frame)) = self.next_row.zip(self.table.frame.as_ref()) {
             let block = |table: &mut Table, start: usize| {
-                Frame::load(frame, start..frame.row_count().min(start + size), spelled, table)?;
+                let rows = start..frame.row_count().min(start + size);
+                if let Some(done) = directly(frame, rows.clone()) {
+                    return Ok(done);
+                }
+                Frame::load(frame, rows, spelled, table)?;
                 read(table, 0..table.row_count())
             };
             return in_waves((first..frame.row_count()).step_by(size), block, |_, result| {

@@ -27,7 +27,7 @@ pub use frame::{Column, Frame, Ticks};
 pub use grid::{Grid, Irregular};
 pub use json::{is_json, json};
 pub use split::{only_lines, split};
-pub use table::{Table, cell_name, composed};
+pub use table::{Table, cell_name, composed, trimmed};
 pub use ts::{is_ts, ts};
 
 const ARCHIVE: &[u8] = b"PK\x03\x04";
@@ -37,8 +37,8 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ARCHIVE) || bytes.starts_with(COMPOUND)
 }
 
-/// The columns of a file that has typed ones.
-pub fn typed(source: &Source, options: &Options) -> Result<Option<Frame>> {
+/// The columns of a file that has typed ones. Its bytes are then used up.
+pub fn typed(source: &mut Source, options: &Options) -> Result<Option<Frame>> {
     if !(source.bytes.starts_with(b"PAR1")
         && source.bytes.iter().take(200).any(|&byte| byte < b'\t'))
     {

@@ -1,13 +1,14 @@
 //! Parquet files, as typed columns.
 
+use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, bail, ensure};
 use foldhash::HashMap;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{AsBytes, DataType};
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
+use parquet::column::reader::get_typed_column_reader;
+use parquet::data_type::{self as data, DataType};
+use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 use serde::Deserialize;
@@ -24,12 +25,13 @@ struct Pandas {
     columns: Vec<serde_json::Value>,
 }
 
-pub(super) fn read(source: &Source) -> Result<Frame> {
-    guarded(|| frame(source)).with_context(|| format!("cannot read {} as Parquet", source.name))
+pub(super) fn read(source: &mut Source) -> Result<Frame> {
+    let bytes = std::mem::take(&mut source.bytes);
+    guarded(|| frame(bytes)).with_context(|| format!("cannot read {} as Parquet", source.name))
 }
 
-fn frame(source: &Source) -> Result<Frame> {
-    let file = SerializedFileReader::new(bytes::Bytes::copy_from_slice(&source.bytes))?;
+fn frame(bytes: Vec<u8>) -> Result<Frame> {
+    let file = SerializedFileReader::new(bytes::Bytes::from(bytes))?;
     let (about, groups) = (file.metadata().file_metadata(), file.metadata().row_groups());
     let (schema, total) =
         (about.schema_descr(), |size: fn(&parquet::file::metadata::RowGroupMetaData) -> i64| {
@@ -45,7 +47,7 @@ fn frame(source: &Source) -> Result<Frame> {
     let pandas: Pandas =
         pandas.and_then(|pair| serde_json::from_str(pair.value.as_ref()?).ok()).unwrap_or_default();
 
-    let records: foldhash::HashMap<&str, &serde_json::Value> = pandas
+    let records: HashMap<&str, &serde_json::Value> = pandas
         .columns
         .iter()
         .filter_map(|column| Some((column["field_name"].as_str()?, column)))
@@ -56,33 +58,24 @@ fn frame(source: &Source) -> Result<Frame> {
     let column = |leaf: usize| {
         let (about, root) = (schema.column(leaf), schema.get_column_root(leaf));
         let recorded = records.get(root.name()).copied();
-        let part = |group: usize| {
-            let rows = groups[group].num_rows() as usize;
-            let part = chunk(
-                readers[group].get_column_reader(leaf)?,
+        let column = match root.is_group() || about.max_rep_level() > 0 {
+            true => Column::Opaque,
+            false => typed(
+                Leaf { readers: &readers, index: leaf, filled: about.max_def_level() },
                 &about,
                 recorded,
-                rows,
                 &text_bytes,
-            )?;
-            ensure!(
-                part.len().is_none_or(|own| own == rows),
-                "the column {} is incomplete",
-                root.name()
-            );
-            Ok(part)
+            )
+            .with_context(|| format!("the column {}", root.name()))?,
         };
-        let parts: Vec<Column> = match root.is_group() || about.max_rep_level() > 0 {
-            true => Vec::new(),
-            false => (0..groups.len()).into_par_iter().map(part).collect::<Result<_>>()?,
-        };
-        Ok((root.name().to_owned(), parts.into_iter().reduce(joined).unwrap_or(Column::Opaque)))
+        Ok((root.name().to_owned(), column))
     };
     let is_first = |&leaf: &usize| {
         leaf == 0 || schema.get_column_root_idx(leaf) != schema.get_column_root_idx(leaf - 1)
     };
     let mut columns: Vec<(String, Column)> = (0..schema.num_columns())
         .into_par_iter()
+        .with_max_len(1)
         .filter(is_first)
         .map(column)
         .collect::<Result<_>>()?;
@@ -95,32 +88,22 @@ fn frame(source: &Source) -> Result<Frame> {
     Ok(frame)
 }
 
-fn joined(mut first: Column, next: Column) -> Column {
-    match (&mut first, next) {
-        (Column::Numbers(all), Column::Numbers(more)) => all.extend(more),
-        (
-            Column::Integers(all) | Column::Times(all, ..),
-            Column::Integers(more) | Column::Times(more, ..),
-        ) => all.extend(more),
-        (Column::Text(codes, texts), Column::Text(more, others)) => {
-            codes.extend(more.iter().map(|code| code.saturating_add(texts.len() as u32)));
-            texts.extend(others);
-        }
-        _ => return Column::Opaque,
-    }
-    first
+/// One column in all groups of rows. A cell whose level is below `filled` is missing.
+#[derive(Clone, Copy)]
+struct Leaf<'a> {
+    readers: &'a [Box<dyn RowGroupReader + 'a>],
+    index: usize,
+    filled: i16,
 }
 
-/// A column's cells in one group of rows.
-fn chunk(
-    reader: ColumnReader,
+fn typed(
+    own: Leaf,
     about: &ColumnDescriptor,
     pandas: Option<&serde_json::Value>,
-    rows: usize,
     text_bytes: &AtomicUsize,
 ) -> Result<Column> {
     use ConvertedType as Old;
-    let (old, size) = (about.converted_type(), (rows, about.max_def_level()));
+    let old = about.converted_type();
     let is_unsigned = matches!(old, Old::UINT_32 | Old::UINT_64);
     let decimal =
         |digits: i128| format!("{digits}e{}", -about.type_scale()).parse().unwrap_or(f64::NAN);
@@ -129,45 +112,45 @@ fn chunk(
             sum << 8 | i128::from(byte)
         }))
     };
-    let integers = match reader {
-        ColumnReader::DoubleColumnReader(own) => {
-            return Ok(Column::Numbers(cells(own, size, f64::NAN, |&x| x)?));
+    let integers = match about.physical_type() {
+        Type::DOUBLE => {
+            return Ok(Column::Numbers(own.cells::<data::DoubleType, _>(f64::NAN, |&x| x)?));
         }
-        ColumnReader::FloatColumnReader(own) => {
-            return Ok(Column::Numbers(cells(own, size, f64::NAN, |&x| x.into())?));
+        Type::FLOAT => {
+            return Ok(Column::Numbers(own.cells::<data::FloatType, _>(f64::NAN, |&x| x.into())?));
         }
-        ColumnReader::BoolColumnReader(own) => {
+        Type::BOOLEAN => {
             return Ok(Column::Text(
-                cells(own, size, u32::MAX, |&x| x.into())?,
+                own.cells::<data::BoolType, _>(u32::MAX, |&x| x.into())?,
                 vec!["false".into(), "true".into()],
             ));
         }
-        ColumnReader::Int96ColumnReader(own) => {
+        Type::INT96 => {
             return Ok(Column::Times(
-                cells(own, size, Column::MISSING, |x| x.to_micros())?,
+                own.cells::<data::Int96Type, _>(Column::MISSING, |x| x.to_micros())?,
                 1_000_000,
                 Ticks::Local,
             ));
         }
-        ColumnReader::FixedLenByteArrayColumnReader(own)
-            if old == Old::DECIMAL && about.type_length() <= 16 =>
-        {
-            return Ok(Column::Numbers(cells(own, size, f64::NAN, |x| of_bytes(x.data()))?));
+        Type::FIXED_LEN_BYTE_ARRAY if old == Old::DECIMAL && about.type_length() <= 16 => {
+            return Ok(Column::Numbers(
+                own.cells::<data::FixedLenByteArrayType, _>(f64::NAN, |x| of_bytes(x.data()))?,
+            ));
         }
-        ColumnReader::ByteArrayColumnReader(own) if matches!(old, Old::UTF8 | Old::ENUM) => {
-            return text(own, size, text_bytes);
+        Type::BYTE_ARRAY if matches!(old, Old::UTF8 | Old::ENUM) => {
+            return text(own, text_bytes);
         }
-        ColumnReader::Int64ColumnReader(own) if is_unsigned => {
-            let all = cells(own, size, None, |&x| Some(x.cast_unsigned()))?;
+        Type::INT64 if is_unsigned => {
+            let all = own.cells::<data::Int64Type, _>(None, |&x| Some(x.cast_unsigned()))?;
             if all.iter().flatten().any(|&x| x > i64::MAX as u64) {
                 return Ok(Column::Opaque);
             }
             all.into_iter().map(|x| x.map_or(Column::MISSING, u64::cast_signed)).collect()
         }
-        ColumnReader::Int64ColumnReader(own) => cells(own, size, Column::MISSING, |&x| x)?,
-        ColumnReader::Int32ColumnReader(own) => {
+        Type::INT64 => own.cells::<data::Int64Type, _>(Column::MISSING, |&x| x)?,
+        Type::INT32 => {
             let unit = if old == Old::DATE { 86_400 } else { 1 };
-            cells(own, size, Column::MISSING, |&x| {
+            own.cells::<data::Int32Type, _>(Column::MISSING, |&x| {
                 if is_unsigned { x.cast_unsigned().into() } else { i64::from(x) * unit }
             })?
         }
@@ -205,29 +188,29 @@ fn chunk(
     Ok(Column::Times(integers, pace, ticks))
 }
 
-fn text(
-    reader: ColumnReaderImpl<parquet::data_type::ByteArrayType>,
-    size: (usize, i16),
-    total: &AtomicUsize,
-) -> Result<Column> {
+fn text(own: Leaf, total: &AtomicUsize) -> Result<Column> {
     let (mut texts, mut known, mut latest) =
-        (Vec::<String>::new(), HashMap::<Vec<u8>, u32>::default(), 0);
-    let codes = cells(reader, size, u32::MAX, |cell| {
-        let bytes = cell.as_bytes();
+        (Vec::<String>::new(), hashbrown::HashTable::<u32>::new(), 0);
+    let hash = |text: &str| foldhash::fast::FixedState::default().hash_one(text);
+    let codes = own.cells::<data::ByteArrayType, _>(u32::MAX, |cell| {
         // The same text often comes again, or else the one that followed it before.
-        let is_at =
-            |code: &u32| texts.get(*code as usize).is_some_and(|text| text.as_bytes() == bytes);
-        latest = [latest, latest + 1]
-            .into_iter()
-            .find(is_at)
-            .or_else(|| known.get(bytes).copied())
-            .unwrap_or_else(|| {
-                if total.fetch_add(bytes.len(), Ordering::Relaxed) <= limits::BYTES {
-                    known.insert(bytes.into(), texts.len() as u32);
-                    texts.push(String::from_utf8_lossy(bytes).into());
-                }
-                texts.len().saturating_sub(1) as u32
-            });
+        let is_at = |code: &u32| {
+            texts.get(*code as usize).is_some_and(|text| text.as_bytes() == cell.data())
+        };
+        latest = [latest, latest + 1].into_iter().find(is_at).unwrap_or_else(|| {
+            let text = String::from_utf8_lossy(cell.data());
+            known.find(hash(&text), |&code| texts[code as usize] == text).copied().unwrap_or_else(
+                || {
+                    if total.fetch_add(text.len(), Ordering::Relaxed) <= limits::BYTES {
+                        known.insert_unique(hash(&text), texts.len() as u32, |&code| {
+                            hash(&texts[code as usize])
+                        });
+                        texts.push(text.into());
+                    }
+                    texts.len().saturating_sub(1) as u32
+                },
+            )
+        });
         latest
     })?;
     ensure!(
@@ -238,32 +221,45 @@ fn text(
     Ok(Column::Text(codes, texts))
 }
 
-/// Converts each of so many rows. A cell whose level is below `filled` is `missing`.
-fn cells<T: DataType, C: Copy>(
-    mut reader: ColumnReaderImpl<T>,
-    (rows, filled): (usize, i16),
-    missing: C,
-    mut convert: impl FnMut(&T::T) -> C,
-) -> Result<Vec<C>> {
-    let (mut all, mut levels, mut values) = (Vec::with_capacity(rows), Vec::new(), Vec::new());
-    while all.len() < rows {
-        levels.clear();
-        values.clear();
-        match reader.read_records(
-            BATCH.min(rows - all.len()),
-            Some(&mut levels),
-            None,
-            &mut values,
-        )? {
-            (0, ..) => bail!("a column ends early"),
-            (count, ..) if count == values.len() => all.extend(values.iter().map(&mut convert)),
-            _ => {
-                let mut rest = values.iter();
-                all.extend(levels.iter().map(|&level| {
-                    (level == filled).then(|| rest.next()).flatten().map_or(missing, &mut convert)
-                }));
+impl Leaf<'_> {
+    fn cells<T: DataType, C: Copy>(
+        self,
+        missing: C,
+        mut convert: impl FnMut(&T::T) -> C,
+    ) -> Result<Vec<C>> {
+        let rows = self.readers.iter().map(|group| group.metadata().num_rows() as usize);
+        let (mut all, mut levels, mut values) =
+            (Vec::with_capacity(rows.clone().sum()), Vec::new(), Vec::new());
+        for (group, rows) in self.readers.iter().zip(rows) {
+            let (mut reader, end) = (
+                get_typed_column_reader::<T>(group.get_column_reader(self.index)?),
+                all.len() + rows,
+            );
+            while all.len() < end {
+                levels.clear();
+                values.clear();
+                match reader.read_records(
+                    BATCH.min(end - all.len()),
+                    Some(&mut levels),
+                    None,
+                    &mut values,
+                )? {
+                    (0, ..) => bail!("it ends early"),
+                    (count, ..) if count == values.len() => {
+                        all.extend(values.iter().map(&mut convert))
+                    }
+                    _ => {
+                        let mut rest = values.iter();
+                        all.extend(levels.iter().map(|&level| {
+                            (level == self.filled)
+                                .then(|| rest.next())
+                                .flatten()
+                                .map_or(missing, &mut convert)
+                        }));
+                    }
+                }
             }
         }
+        Ok(all)
     }
-    Ok(all)
 }

@@ -28,6 +28,11 @@ fn long(kind: usize, is_large: bool) -> (&'static [&'static str], Rows) {
             names(size(4, 1000)),
             (1..=30).map(|day| format!("Nov-{day:02}")).chain(["Dec-01".into()]).collect(),
         ),
+        5 => (
+            &["id", "date", "value"],
+            names(size(4, 2000)),
+            (1..=20).map(|day| format!("2020-03-{day:02}")).collect(),
+        ),
         // Only the last day tells the order of day and month, or none does.
         _ => (
             &["id", "date", "value"],
@@ -73,7 +78,7 @@ proptest! {
     #![proptest_config(samples::config(30))]
 
     #[test]
-    fn every_route_and_order_gives_one_reading(kind in 0..5usize, is_large in prop::bool::weighted(0.3), seed: u64) {
+    fn every_route_and_order_gives_one_reading(kind in 0..6usize, is_large in prop::bool::weighted(0.3), seed: u64) {
         let ((heads, mut rows), options) = (long(kind, is_large), Options::default());
         let text = |rows: &Rows, may_stream: bool| {
             let lines: Vec<String> = [heads.join(",")].into_iter().chain(rows.iter().map(|row| row.join(","))).collect();

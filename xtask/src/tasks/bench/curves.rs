@@ -1,8 +1,8 @@
 //! Curves: speed and scaling beside k-means, and how well the planted groups are found.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::fs;
+use std::io::{BufWriter, Write};
 
 use anyhow::Result;
 use kc_search::Random;
@@ -101,7 +101,9 @@ pub fn long(kc: &Kc, _: &Peers) -> Result<()> {
         "Result",
     ]);
     for times in [50_000, 200_000, 800_000] {
-        let (mut text, mut random) = (String::from("time"), Random::new(1));
+        let (mut text, mut random) =
+            (BufWriter::new(fs::File::create(kc.folder.path().join("long.csv"))?), Random::new(1));
+        write!(text, "time")?;
         (0..20).try_for_each(|sensor| write!(text, ",sensor {}", char::from(b'A' + sensor)))?;
         for time in 0..times {
             write!(text, "\n{time}")?;
@@ -110,7 +112,7 @@ pub fn long(kc: &Kc, _: &Peers) -> Result<()> {
                 write!(text, ",{:.3}", usual + random.fraction())?;
             }
         }
-        fs::write(kc.folder.path().join("long.csv"), text)?;
+        text.flush()?;
         let run = kc.solve("max long.csv --layout columns --curves -k 4")?;
         let (answer, bytes) = (run.answer()?, run.megabytes * 1e6 / f64::from(20 * times));
         println!(

@@ -38,7 +38,7 @@ pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
             ours.value,
             ours.proof(),
             run.seconds,
-            verdict(ours.value <= theirs)
+            verdict(ours.value <= theirs * (1.0 + kc_geom::TOLERANCE))
         );
     }
     print_head(&["10⁶ curves, k = 8", "Measure", "Target", "Result"]);

@@ -35,7 +35,7 @@ pub fn run(kc: &Kc, _: &Peers) -> Result<()> {
         "Over outliers",
         "Result",
     ]);
-    for (objective, n) in [("max", 490), ("max", 100_000), ("sum", 100_000)] {
+    for (objective, n) in [("max", 10_000), ("max", 100_000), ("sum", 100_000)] {
         let (file, planted) = (kc.curves("movers", n, TIMES)?, n / MOVER_ONE_IN);
         let runs = fastest(2, |turn| {
             let option = ["switches", "outliers"][turn];
