@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::get_typed_column_reader;
@@ -43,6 +43,14 @@ fn frame(bytes: Vec<u8>) -> Result<Frame> {
         "it unpacks to more than the limit of {} GiB",
         limits::BYTES >> 30
     );
+    let filled = groups.iter().flat_map(|group| group.columns()).map(|chunk| {
+        let missing = chunk.statistics().and_then(|known| known.null_count_opt()).unwrap_or(0);
+        (chunk.num_values() as usize).saturating_sub(missing as usize)
+    });
+    limits::check_density(
+        total(|group| group.num_rows()) * schema.num_columns(),
+        filled.fold(0, usize::saturating_add),
+    )?;
     let pandas = about.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "pandas");
     let pandas: Pandas =
         pandas.and_then(|pair| serde_json::from_str(pair.value.as_ref()?).ok()).unwrap_or_default();
@@ -192,7 +200,7 @@ fn text(own: Leaf, total: &AtomicUsize) -> Result<Column> {
     let (mut texts, mut known, mut latest) =
         (Vec::<String>::new(), hashbrown::HashTable::<u32>::new(), 0);
     let hash = |text: &str| foldhash::fast::FixedState::default().hash_one(text);
-    let codes = own.cells::<data::ByteArrayType, _>(u32::MAX, |cell| {
+    let mut code = |cell: &data::ByteArray| {
         // The same text often comes again, or else the one that followed it before.
         let is_at = |code: &u32| {
             texts.get(*code as usize).is_some_and(|text| text.as_bytes() == cell.data())
@@ -212,7 +220,12 @@ fn text(own: Leaf, total: &AtomicUsize) -> Result<Column> {
             )
         });
         latest
-    })?;
+    };
+    let mut codes = Vec::new();
+    // The groups take turns, as they share the texts.
+    for (group, part) in own.parts(&mut codes, u32::MAX).into_iter().enumerate() {
+        own.fill::<data::ByteArrayType, _>(group, part, &mut code)?;
+    }
     ensure!(
         total.load(Ordering::Relaxed) <= limits::BYTES,
         "it has more than the limit of {} GiB of text",
@@ -222,44 +235,50 @@ fn text(own: Leaf, total: &AtomicUsize) -> Result<Column> {
 }
 
 impl Leaf<'_> {
-    fn cells<T: DataType, C: Copy>(
+    /// A list with a place for each row, and the part of it for each group.
+    fn parts<C: Copy + Send>(self, all: &mut Vec<C>, missing: C) -> Vec<&mut [C]> {
+        let sizes = self.readers.iter().map(|group| group.metadata().num_rows() as usize);
+        all.par_extend(rayon::iter::repeat_n(missing, sizes.clone().sum()));
+        let mut rest = &mut all[..];
+        sizes.filter_map(|size| rest.split_off_mut(..size)).collect()
+    }
+
+    fn cells<T: DataType, C: Copy + Send + Sync>(
         self,
         missing: C,
-        mut convert: impl FnMut(&T::T) -> C,
+        convert: impl Fn(&T::T) -> C + Sync,
     ) -> Result<Vec<C>> {
-        let rows = self.readers.iter().map(|group| group.metadata().num_rows() as usize);
-        let (mut all, mut levels, mut values) =
-            (Vec::with_capacity(rows.clone().sum()), Vec::new(), Vec::new());
-        for (group, rows) in self.readers.iter().zip(rows) {
-            let (mut reader, end) = (
-                get_typed_column_reader::<T>(group.get_column_reader(self.index)?),
-                all.len() + rows,
-            );
-            while all.len() < end {
-                levels.clear();
-                values.clear();
-                match reader.read_records(
-                    BATCH.min(end - all.len()),
-                    Some(&mut levels),
-                    None,
-                    &mut values,
-                )? {
-                    (0, ..) => bail!("it ends early"),
-                    (count, ..) if count == values.len() => {
-                        all.extend(values.iter().map(&mut convert))
-                    }
-                    _ => {
-                        let mut rest = values.iter();
-                        all.extend(levels.iter().map(|&level| {
-                            (level == self.filled)
-                                .then(|| rest.next())
-                                .flatten()
-                                .map_or(missing, &mut convert)
-                        }));
-                    }
-                }
+        let mut all = Vec::new();
+        let parts = self.parts(&mut all, missing).into_par_iter().enumerate();
+        parts.try_for_each(|(group, part)| self.fill::<T, C>(group, part, &convert))?;
+        Ok(all)
+    }
+
+    /// Converts the cells of one group that are not missing.
+    fn fill<T: DataType, C>(
+        self,
+        group: usize,
+        mut part: &mut [C],
+        mut convert: impl FnMut(&T::T) -> C,
+    ) -> Result<()> {
+        let mut reader =
+            get_typed_column_reader::<T>(self.readers[group].get_column_reader(self.index)?);
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        while !part.is_empty() {
+            levels.clear();
+            values.clear();
+            let count =
+                reader.read_records(BATCH.min(part.len()), Some(&mut levels), None, &mut values)?.0;
+            let batch =
+                part.split_off_mut(..count).filter(|_| count > 0).context("it ends early")?;
+            let mut put = |(cell, value): (&mut C, &T::T)| *cell = convert(value);
+            if count == values.len() {
+                batch.iter_mut().zip(&values).for_each(&mut put);
+            } else {
+                let filled = batch.iter_mut().zip(&levels).filter(|entry| *entry.1 == self.filled);
+                filled.map(|entry| entry.0).zip(&values).for_each(&mut put);
             }
         }
-        Ok(all)
+        Ok(())
     }
 }
