@@ -1,6 +1,6 @@
 """Cluster a table of lines or curves with a peer method, write the labels, and print the seconds taken.
 
-Usage: peers.py kmeans-STARTS|trimmed-OUTLIERS|complete|single|read|parquet FILE K LABELS
+Usage: peers.py kmeans-STARTS|trimmed-OUTLIERS|complete|single|read|read-plain|parquet FILE K LABELS
 """
 
 import sys
@@ -61,11 +61,13 @@ def cluster(method: str, ends: NDArray[np.float64], k: int) -> NDArray[np.int64]
 def main() -> None:
     """Time the reading and the clustering, but not the imports or the writing."""
     method, source, k, target = sys.argv[1:]
+    if method == "read-plain":
+        pd.set_option("mode.string_storage", "python")
     start = time.perf_counter()
     table = pd.read_parquet(source) if source.endswith(".parquet") else pd.read_csv(source)
     if method == "parquet":
         table.to_parquet(source.replace(".csv", ".parquet"))
-    if method in ("read", "parquet"):
+    if method in ("read", "read-plain", "parquet"):
         print(time.perf_counter() - start)
         return
     labels = cluster(method, table.select_dtypes("number").to_numpy(), int(k))

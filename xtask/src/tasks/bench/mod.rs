@@ -18,14 +18,15 @@ use peers::Peers;
 
 type Part = fn(&Kc, &Peers) -> Result<()>;
 
+/// Those that measure memory come first, as a child's peak includes the peak of this process.
 const PARTS: [(&str, Part); 10] = [
+    ("long", curves::long),
+    ("tables", tables::run),
     ("curves", curves::speed),
     ("noisy", noisy::run),
-    ("long", curves::long),
     ("groups", curves::groups),
     ("switches", switches::run),
     ("alarms", arrays::alarms),
-    ("tables", tables::run),
     ("python", arrays::run),
     ("gaps", gaps::run),
     ("lines", lines::run),

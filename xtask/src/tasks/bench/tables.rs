@@ -24,13 +24,15 @@ pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
         ),
         (kc.curves("shapes", 1_000_000, 24)?, 24_000_000),
     ];
-    let (mut ratios, mut bytes) = (Vec::new(), Vec::new());
+    let (mut ratios, mut arrow, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
     for (file, measurements) in files {
-        let runs = fastest(2, |turn| match turn {
+        let runs = fastest(3, |turn| match turn {
             0 => kc.run(&format!("convert {file} -o lines.csv")),
+            1 => peers.run(kc, "read-plain", &file, 1),
             _ => peers.run(kc, "read", &file, 1),
         })?;
         ratios.push(runs[0].seconds / runs[1].seconds);
+        arrow.push(format!("{:.2}", runs[0].seconds / runs[2].seconds));
         bytes.push(runs[0].megabytes * 1e6 / measurements as f64);
     }
     print_head(&[
@@ -42,6 +44,7 @@ pub fn run(kc: &Kc, peers: &Peers) -> Result<()> {
         "Result",
     ]);
     print_row("Time over `pandas.read_csv`", &ratios, 1.0);
+    println!("| The same, with PyArrow's strings | {} | | |", arrow.join(" | "));
     print_row("Bytes a measurement", &bytes, 40.0);
     let mut ratios = Vec::new();
     for name in ["numbers", "dates"] {
