@@ -56,7 +56,8 @@ impl<C> Fewest<C> {
 
 /// Finds as few clusters as it can with diameters of at most `max_diameter`.
 ///
-/// [`Method::Exact`] goes on until their number is proven least. A diameter within [`TOLERANCE`] of
+/// [`Method::Exact`](crate::Method::Exact) goes on until their number is proven least.
+/// A diameter within [`TOLERANCE`] of
 /// the limit may count as meeting it, so that any value which a solver returned works as a limit.
 ///
 /// # Errors

@@ -9,7 +9,7 @@ pub enum Method {
     /// It is never worse than `Greedy` or `KCenter`, and does not depend on the thread count.
     #[default]
     Auto,
-    /// Searches until the optimum is proven or [`Control`] stops it. Exponential in the worst case.
+    /// Searches until the optimum is proven or [`Control`](crate::Control) stops it. Exponential in the worst case.
     Exact,
     /// The paper's bisection: within (4 + √2)/2 + ε of the optimum, in O(nk log(1/ε)) time.
     Greedy,

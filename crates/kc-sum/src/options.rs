@@ -9,7 +9,7 @@ pub enum Method {
     /// Its result does not depend on the thread count.
     #[default]
     Auto,
-    /// Searches good sequences until the optimum is proven or [`Control`] stops it.
+    /// Searches good sequences until the optimum is proven or [`Control`](crate::Control) stops it.
     ///
     /// It also ends, with a valid bound, if the proof would need more memory than it allows itself.
     Exact,
