@@ -34,8 +34,7 @@ impl Problem<Curves<'_>> {
         draft.retime(meter);
         loop {
             draft.fill_empty_clusters();
-            let limit =
-                self.objective.value(draft.bands.iter().map(Band::diameter)) * (1.0 + ROUNDING);
+            let limit = draft.value() * (1.0 + ROUNDING);
             if !(draft.undo_switches(limit, meter) || draft.take_back(limit)) {
                 break;
             }
@@ -83,6 +82,10 @@ impl<'a, 'c> Draft<'a, 'c> {
         };
         draft.measure(best.k);
         Ok(draft)
+    }
+
+    fn value(&self) -> f64 {
+        self.problem.objective.value(self.bands.iter().map(Band::diameter))
     }
 
     fn measure(&mut self, k: usize) {
@@ -139,10 +142,7 @@ impl<'a, 'c> Draft<'a, 'c> {
     /// value allows. Wide bands leave the search free to choose among many times.
     fn retime(&mut self, meter: &Meter) {
         let (geometry, mut scratch) = (&self.problem.geometry, Vec::new());
-        let (knots, limit) = (
-            geometry.knots().0,
-            self.problem.objective.value(self.bands.iter().map(Band::diameter)),
-        );
+        let (knots, limit) = (geometry.knots().0, self.value());
         for index in (0..self.routes.len()).take_while(|_| !meter.is_overdue()) {
             let site = geometry.site(self.routes[index].id);
             let (cuts, point) = (geometry.cuts(site), geometry.point(site, &mut scratch));
@@ -150,27 +150,7 @@ impl<'a, 'c> Draft<'a, 'c> {
                 let route = &self.routes[index];
                 let [before, after] = [next - 1, next].map(|stay| route.stays[stay].0 as usize);
                 let ([start, now], end) = (route.during(next - 1), route.stays[next].1);
-                // For each knot, how much nearer to the later centre the series is up to there.
-                let lead = |knot: usize| {
-                    let gap = |cluster: usize, place: usize| {
-                        // A cluster that only movers visit has no centre.
-                        let centre =
-                            self.centres.points().get(cluster).and_then(|centre| centre.get(place));
-                        centre.map_or(f64::NAN, |centre| (point[place] - centre).abs())
-                    };
-                    let places = (knot..point.len()).step_by(knots.len());
-                    places
-                        .map(|place| gap(before, place) - gap(after, place))
-                        .filter(|lead| !lead.is_nan())
-                        .sum::<f64>()
-                };
-                let mut leads = vec![0.0];
-                (1..knots.len()).for_each(|knot| {
-                    leads.push(
-                        leads[knot - 1]
-                            + (knots[knot] - knots[knot - 1]) * lead(knot - 1).midpoint(lead(knot)),
-                    )
-                });
+                let leads = self.leads(point, before, after);
                 let cost = |cut: f64| {
                     leads[knots
                         .partition_point(|knot| knot / knots[knots.len() - 1] < cut - 1e-12)
@@ -194,6 +174,28 @@ impl<'a, 'c> Draft<'a, 'c> {
             }
         }
         self.bands = (0..self.bands.len()).map(|cluster| self.band(cluster)).collect();
+    }
+
+    /// For each knot, how much nearer a series is up to there to the centre `after` than to `before`.
+    fn leads(&self, point: &[f64], before: usize, after: usize) -> Vec<f64> {
+        let knots = self.problem.geometry.knots().0;
+        let gap = |cluster: usize, place: usize| {
+            // A cluster that only movers visit has no centre.
+            let centre = self.centres.points().get(cluster).and_then(|centre| centre.get(place));
+            centre.map_or(f64::NAN, |centre| (point[place] - centre).abs())
+        };
+        let lead = |knot: usize| {
+            let places = (knot..point.len()).step_by(knots.len());
+            places
+                .map(|place| gap(before, place) - gap(after, place))
+                .filter(|lead| !lead.is_nan())
+                .sum()
+        };
+        let (each, mut leads): (Vec<f64>, _) = ((0..knots.len()).map(lead).collect(), vec![0.0]);
+        for (times, ends) in knots.windows(2).zip(each.windows(2)) {
+            leads.push(leads[leads.len() - 1] + (times[1] - times[0]) * ends[0].midpoint(ends[1]));
+        }
+        leads
     }
 
     /// Merges stays into their neighbours, or whole routes into one cluster. Says whether any was.

@@ -119,11 +119,10 @@ pub(super) fn cut(
                     && period == Period::Day
                     && whole.length() < 86_400.0
                     && start == 0;
-                let parts = [own, &name(period, whole.kind, start)];
-                ids.push(if own.is_empty() {
-                    parts[1].into()
-                } else {
-                    parts[..2 - usize::from(is_cut)].join(", ")
+                ids.push(match own {
+                    "" => name(period, whole.kind, start),
+                    _ if is_cut => own.into(),
+                    _ => format!("{own}, {}", name(period, whole.kind, start)),
                 });
                 lines.extend(reading.lines.get(row));
                 spans.push([time; 2]);

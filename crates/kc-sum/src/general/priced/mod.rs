@@ -114,7 +114,7 @@ impl<'a, G: Geometry> Prices<'a, G> {
 
     /// Makes a finer table, or the first. Returns whether there is a new one.
     fn refine(&mut self, best: &Best<G::Hull>, meter: &mut Meter) -> Result<bool, Stop> {
-        let (before, most) = ((self.points.ids.len(), self.corners.len()), self.most_members());
+        let (before, most) = (self.corners.len(), self.most_members());
         if self.corners.is_empty() {
             self.gather(best, meter)?;
             self.corners = self.points.first_corners();
@@ -125,7 +125,7 @@ impl<'a, G: Geometry> Prices<'a, G> {
         }
         let count = self.points.ids.len();
         let is_same = self.table.as_ref().is_some_and(|table| table.blocks.len() == count)
-            && before.1 == self.corners.len();
+            && before == self.corners.len();
         if is_same || count <= best.k + self.problem.excused() {
             return Ok(false);
         }
@@ -252,8 +252,10 @@ impl<'a, G: Geometry> Prices<'a, G> {
         if size != count && !is_known && next != price && next > 0 {
             // What stays together at one price does so at any higher one.
             let finer = self.many.as_ref().filter(|many| many.price.is_some_and(|own| own <= next));
-            let blocks = finer
-                .map_or(table.blocks.clone(), |many| many.blocks.iter().rev().cloned().collect());
+            let blocks = finer.map_or_else(
+                || table.blocks.clone(),
+                |many| many.blocks.iter().rev().cloned().collect(),
+            );
             self.pricing = Some(Pricing::new(next, blocks));
         }
         if self.pricing.is_none() {
